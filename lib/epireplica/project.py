@@ -53,8 +53,7 @@ def notebooks(selection: Sequence[str] = ()) -> dict[str, Path]:
         matches = {
             name
             for name, path in found.items()
-            if name == short
-            or name.startswith((f"{short}/", f"{short}_" if "/" in short else f"{short}/"))
+            if short in (name, path.parent.name, f"{path.parent.name}/{path.stem.split('_')[0]}")
             or Path(word).resolve() in (path, path.parent)
         }
         if not matches:

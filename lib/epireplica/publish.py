@@ -1,0 +1,121 @@
+"""Move finished notebooks' results from their staging folders into a results folder."""
+
+import csv
+import shutil
+import tempfile
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+from filelock import FileLock
+
+from .project import BuildError
+
+_Row = dict[str, str]
+
+_LISTS = {
+    "claims.csv": [
+        *("paper", "id", "where", "claim", "printed", "computed", "tolerance"),
+        *("verdict", "cause", "notebook"),
+    ],
+    "claims.error.csv": ["paper", "id", "error", "notebook"],
+    "index.csv": ["paper", "notebook", "file", "kind", "caption"],
+}
+
+
+class _Clash(BuildError):
+    """Two notebooks make the same file or record the same claim."""
+
+
+def _read_csv(path: Path) -> list[list[str]]:
+    try:
+        with path.open(newline="", encoding="utf-8-sig") as file:
+            return [row for row in csv.reader(file) if row]
+    except (UnicodeError, csv.Error) as error:
+        raise BuildError(f"{path} is not a readable CSV file: {error}") from error
+
+
+def _read_lists(folder: Path) -> dict[str, list[_Row]]:
+    """The rows of a results folder's three lists, as text. An absent list has no rows."""
+    lists = {}
+    for name, columns in _LISTS.items():
+        header, *rows = (_read_csv(folder / name) if (folder / name).exists() else []) or [columns]
+        if header != columns or any(len(row) != len(columns) for row in rows):
+            raise BuildError(
+                f"{folder / name} is damaged or is not epireplica's: every row should have the "
+                f"columns {', '.join(columns)}. Restore it, move it away or use another folder."
+            )
+        lists[name] = [dict(zip(columns, row, strict=True)) for row in rows]
+    for file in _files(lists):
+        path = Path(file)
+        if path.anchor or ".." in path.parts or len(path.parts) < 2:
+            raise BuildError(f"{folder / 'index.csv'} lists {file!r}, outside a paper's folder.")
+    return lists
+
+
+def _files(lists: Mapping[str, list[_Row]]) -> set[str]:
+    return {row["file"] for row in lists["index.csv"]}
+
+
+def _products(lists: Mapping[str, list[_Row]]) -> list[tuple[str, str]]:
+    """Everything that only one notebook may make, each with the notebook that made it."""
+    return [(f"the file {row['file']}", row["notebook"]) for row in lists["index.csv"]] + [
+        (f"the claim {row['id']} of {row['paper']}", row["notebook"]) for row in lists["claims.csv"]
+    ]
+
+
+def _read_staged(name: str, folder: Path) -> dict[str, list[_Row]]:
+    lists = _read_lists(folder)
+    if others := {row["notebook"] for rows in lists.values() for row in rows} - {name}:
+        raise BuildError(f"{name} records its results under the name {min(others)!r}.")
+    written = {p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file()}
+    if odd := (written - set(_LISTS)) ^ _files(lists):
+        raise BuildError(f"{name}: its index and its files disagree on {', '.join(sorted(odd))}.")
+    return lists
+
+
+def _publish(
+    out: Path, staged: Mapping[str, Path], existing: Collection[str], prune: bool = False
+) -> None:
+    """Replace the results in `out` of each staged notebook, and leave the others' alone.
+
+    Results of a notebook that is not among `existing` are dropped if `prune` is set, or if a
+    staged notebook now makes one of them, as happens after a rename.
+    """
+    fresh = {name: _read_staged(name, folder) for name, folder in staged.items()}
+    made = {product for lists in fresh.values() for product, _ in _products(lists)}
+    out.mkdir(parents=True, exist_ok=True)
+    with FileLock(out / ".publish.lock"):
+        old = _read_lists(out)
+        gone = {n for product, n in _products(old) if prune or product in made} - set(existing)
+        new = {}
+        for name, rows in old.items():
+            rows = [row for row in rows if row["notebook"] not in {*gone, *staged}]
+            rows += [row for lists in fresh.values() for row in lists[name]]
+            new[name] = sorted(rows, key=lambda row: row["notebook"])
+        makers: dict[str, str] = {}
+        for product, notebook in _products(new):
+            if product in makers:
+                raise _Clash(
+                    f"Both {makers[product]} and {notebook} make {product}. Rename one; or, if it "
+                    "has moved from one to the other, build the two together."
+                )
+            makers[product] = notebook
+
+        # Write everything beside its destination first, so a full disk leaves `out` as it was.
+        with tempfile.TemporaryDirectory(dir=out, prefix=".publish-") as scratch:
+            for folder in staged.values():
+                shutil.copytree(folder, scratch, dirs_exist_ok=True)
+            for name, rows in new.items():
+                with Path(scratch, name).open("w", newline="", encoding="utf-8") as stream:
+                    writer = csv.DictWriter(stream, _LISTS[name], lineterminator="\n")
+                    writer.writeheader()
+                    writer.writerows(rows)
+            incoming = [file for lists in fresh.values() for file in _files(lists)]
+            for file in incoming:
+                (out / file).parent.mkdir(parents=True, exist_ok=True)
+            for file in [*incoming, *new]:
+                Path(scratch, file).replace(out / file)
+        for file in _files(old) - _files(new):
+            (out / file).unlink(missing_ok=True)
+        # Anything derived from the whole folder, such as a report, belongs here: the lists are
+        # up to date and the lock is still held.
