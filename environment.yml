@@ -1,0 +1,33 @@
+# From this folder: conda env create -f environment.yml && conda activate epireplica
+name: epireplica
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - emcee>=3.1.6
+  - filelock>=3.13
+  - ipykernel>=6.29
+  - jupyter_client>=8.6
+  - jupyterlab>=4.2
+  - jupytext>=1.16
+  - matplotlib>=3.10
+  - nbformat>=5.10
+  - numba>=0.61
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - papermill>=2.6
+  - scipy>=1.15
+  - seaborn>=0.13.2
+  - sympy>=1.13
+  # For ./run_all.sh test
+  - casadi>=3.6
+  - hypothesis>=6.100
+  - mypy>=1.11
+  - pytest>=8
+  - pyyaml>=6
+  - ruff>=0.8
+  - pip
+  - pip:
+      - --editable .
