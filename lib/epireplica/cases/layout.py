@@ -53,6 +53,7 @@ def read_column(request: Request) -> tuple[pd.Series, str, str | None]:
     days = parse_dates(pd.Series(dated) if wide else table[dated[0]], request, order)
     rest = [name for name in table if name not in dated]
 
+    table = _dated_rows(table, dated, None if wide else list(days), request)
     table, heading = _pick_measure(table, rest, request)
     places = [name for level in _LEVELS for name in rest if level.fullmatch(fold(name))]
     places = places or _unnamed_places(table, rest, None if wide else dated[0])
@@ -60,7 +61,10 @@ def read_column(request: Request) -> tuple[pd.Series, str, str | None]:
     places = places or codes[:1]
     by_column = not wide and not places
     if not by_column:
+        unnamed = bool(places) and (table[places[0]] == "").any()
         table = _pick_region(table, places, codes, request)
+        if unnamed and not wide and len(table) == 1:
+            raise CaseFileError(f"Only row {table.index[0]} names the region. Fill in the rest.")
     part = pd.Series("", table.index).str.cat([table[name].str.strip() for name in places], sep="|")
     if wide:
         if request.column and not heading:
@@ -72,13 +76,7 @@ def read_column(request: Request) -> tuple[pd.Series, str, str | None]:
         heading = f"{heading} {name}" if heading and not by_column else heading or name
         rows = pd.DataFrame({"date": table[dated[0]], "count": table[name]})
 
-    undated = ~rows["date"].isin(list(days))
-    for row, (text, count) in rows[undated].iterrows():
-        if is_number(count) and not re.search(r"\b(total|sum)", fold(" ".join(table.loc[row]))):
-            raise CaseFileError(f"Row {row} has {text!r} where a date like 2020-03-14 should be.")
-    if undated.any():
-        request.notes.append(f"Skipped rows that have no date: {listing(rows.index[undated])}.")
-    rows = rows[~undated].assign(part=part)
+    rows["part"] = part
     rows["date"] = pd.to_datetime(rows["date"].map(days))
     rows["count"] = parse_numbers(rows["count"], request, separator)
     return _combine(rows, request, absent_is_zero={"county", "fips"} <= names), heading, kind
@@ -154,8 +152,28 @@ def _date_columns(table: pd.DataFrame, request: Request) -> list[str]:
     return found
 
 
+def _dated_rows(
+    table: pd.DataFrame, dated: list[str], days: list[str] | None, request: Request
+) -> pd.DataFrame:
+    """Drop footnotes, repeated headers and grand totals. A wide table has no `days`."""
+    if days is None:
+        keep = table[dated].apply(lambda row: any(map(is_number, row)), axis=1)
+    else:
+        keep = table[dated[0]].isin(days)
+        for row, cells in table[~keep].iterrows():
+            if any(map(is_number, cells)) and not re.search(
+                r"\b(total|sum)", fold(" ".join(cells))
+            ):
+                text = cells[dated[0]]
+                raise CaseFileError(f"Row {row} has {text!r} in place of a date like 2020-03-14.")
+    if not keep.all():
+        request.notes.append(f"Skipped rows with no dated count: {listing(table.index[~keep])}.")
+    return table[keep]
+
+
 def _measure(name: str) -> str | None:
     """What a heading plainly counts: 'Total confirmed' is cases, 'cases per million' nothing."""
+    name = re.sub(r" \(\d+\)$", "", name)  # the number given to a twin heading
     for measure, words in _MEASURES.items():
         word = f"({words}|{_FILLER}{'' if measure == 'cases' else '|cases|confirmed'})"
         if re.search(words, fold(name)) and re.fullmatch(f"({word} ?)+", fold(name)):
@@ -214,7 +232,7 @@ def _pick_measure(
 def _unnamed_places(table: pd.DataFrame, names: list[str], date: str | None) -> list[str]:
     """Find columns of text that tell apart the rows of one date, whatever their heading."""
     if date:
-        table = table[table.duplicated(date, keep=False) & (table[date] != "")]
+        table = table[table.duplicated(date, keep=False)]
     keys, top = [date] if date else [], table.head(TOP_ROWS)
     words = [n for n in names if not any(is_number(t) or is_blank(t) for t in top[n].iloc[:2])]
     if date is None:
@@ -236,15 +254,10 @@ def _pick_region(
         return sorted({", ".join(filter(None, map(str.strip, row))) for row in cells} - {""})
 
     if request.region is None:
-        # A place has rows with numbers in them, which a footnote does not.
-        counted = table.loc[known.index].map(is_number).any(axis=1) | table.duplicated(
-            places or None, keep=False
-        )
-        real = folded[counted.loc[known.index] & (folded[places] != "").any(axis=1)]
-        if len(real[places].drop_duplicates()) > 1:
-            first = next(name for name in places if real[name].nunique() > 1)
-            found = listing(labels(real, [first]) or labels(real, places))
-            raise CaseFileError(f"The file covers several regions: {found}.", "region")
+        for name in places:
+            if folded[name].nunique() > 1:
+                found = listing(labels(folded, [name]) + ["(blank)"] * ("" in set(folded[name])))
+                raise CaseFileError(f"The file covers several regions: {found}.", "region")
         return table
 
     for parts in ([request.region], request.region.split(",")[::-1]):  # "Korea, South" is one name

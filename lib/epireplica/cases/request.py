@@ -47,6 +47,8 @@ class Request:
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
+        if self.region is not None:  # papermill passes a numeric code as a number
+            self.region = str(self.region)
         for option, allowed in CHOICES.items():
             if (value := getattr(self, option)) not in allowed:
                 raise CaseFileError(f"{value!r} is not a choice for {option}.", option)

@@ -84,7 +84,7 @@ def _number(text: str, decimal: str) -> float | None:
     if text in _BLANK:
         return float("nan")
     mark = "[ '\u2019" + ("," if decimal == "." else ".") + "]"
-    whole = rf"\d+|[1-9]\d{{0,2}}({mark}\d{{2,3}})*{mark}\d{{3}}"  # 1,234,567 or 12,34,567
+    whole = rf"\d+|[1-9]\d{{0,2}}({mark}\d{{2,3}})*{mark}\d{{3}}(?!e)"  # 1,234,567 or 12,34,567
     if not re.fullmatch(rf"[+-]?({whole})([{decimal}]\d*)?(e[+-]?\d\d?)?", text):
         return None
     return float(re.sub(mark, "", text).replace(",", "."))
@@ -113,7 +113,7 @@ def parse_numbers(cells: pd.Series, request: Request, separator: str) -> pd.Seri
             raise CaseFileError(f"{where}, with another decimal mark than expected.", "decimal")
         raise CaseFileError(f"{where} where a count should be. Correct or empty that cell.")
     mark = next(iter(fits))
-    if len(fits) == 2 and (unclear := [text for text in texts if re.search(r"\d[.,]\d", text)]):
+    if len(fits) == 2 and (unclear := [t for t in texts if re.search(r"[.,]\d+\b", t)]):
         # Counts are whole, so 1,234 is grouped; 1.234 is so only in continental files.
         if dotted := [text for text in unclear if "." in text]:
             if separator != ";" or dotted != unclear:
