@@ -77,6 +77,13 @@ def test_init_makes_a_project_and_never_overwrites(root, monkeypatch, capsys):
     assert project.notebooks()["p/01_model"] == copy / "notebooks/p/01_model.py"
 
 
+def test_the_installed_copy_is_never_written_to(root, monkeypatch, capsys):
+    monkeypatch.setattr(project, "_BUNDLE", root)
+    assert main(["build"]) == main(["build", "--quick"]) == 1
+    assert capsys.readouterr().err.count("or give --out DIR") == 2
+    assert sorted(path.name for path in root.iterdir()) == ["data", "notebooks"]
+
+
 def test_run_all_uses_the_active_environment_from_another_folder(root):
     for name in ("run_all.sh", "requirements.lock"):
         shutil.copy(CHECKOUT / name, root)

@@ -107,7 +107,8 @@ class _Run:
             async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
                 # With no folders to search, "python3" can only mean this very interpreter.
                 self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
-                if os.name == "posix":  # parallel kernels can race for a TCP port
+                # Parallel kernels can race for a TCP port. A socket file needs a short path.
+                if os.name == "posix" and len(bytes(scratch)) < 95:
                     self.transport, self.ip = "ipc", str(scratch / "k")
                 self.connection_file = str(scratch / "kernel.json")
                 await super().start_kernel(**options, env=environment)

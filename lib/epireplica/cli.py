@@ -16,12 +16,10 @@ from . import project
 from .project import BuildError
 
 
-def _own_project(advice: str) -> Path:
+def _own_project(alternative: str = "") -> Path:
     """The project's folder, unless it is the read-only copy inside the installed package."""
     if project.root() == project._BUNDLE:
-        raise BuildError(
-            f"This folder is not in a project. {advice}`epireplica init DIR` makes one."
-        )
+        raise BuildError(f"Run this in a folder made by `epireplica init DIR`{alternative}.")
     return project.root()
 
 
@@ -33,10 +31,10 @@ def _build(args: argparse.Namespace) -> None:
     if args.out:
         out = args.out.expanduser().resolve()
     elif not overrides:
-        out = _own_project("Name a folder for the results with --out DIR. ") / "figures"
+        out = _own_project(", or give --out DIR") / "figures"
     else:
         digest = hashlib.sha256(repr(sorted(overrides.items())).encode()).hexdigest()[:8]
-        out = _own_project("Name a folder for the results with --out DIR. ") / "build"
+        out = _own_project(", or give --out DIR") / "build"
         out /= f"override-{digest}" if args.parameter else "quick"
     if overrides and out.resolve().is_relative_to(published.resolve()):
         raise BuildError(f"Quick or overridden results may not go into {published}.")
@@ -50,7 +48,7 @@ def _build(args: argparse.Namespace) -> None:
 def _check(args: argparse.Namespace) -> None:
     from . import build, check
 
-    root = _own_project("")
+    root = _own_project()
     only = project.notebooks(args.selection) if args.selection else None
     if not (root / "figures" / "index.csv").is_file():
         raise BuildError(f"There are no results in {root / 'figures'} to check. Build them first.")
@@ -73,7 +71,7 @@ def _init(args: argparse.Namespace) -> None:
 def _lab(args: argparse.Namespace) -> None:
     from ipykernel.kernelspec import get_kernel_dict
 
-    root = _own_project("")
+    root = _own_project()
     folder = root / "build" / "jupyter"
     viewers = {"defaultViewers": {"python": "Jupytext Notebook"}}
     for name, settings in {
