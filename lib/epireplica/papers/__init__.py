@@ -1,0 +1,1 @@
+"""The papers' models, printed values and repairs: one module each, holding data and no logic."""

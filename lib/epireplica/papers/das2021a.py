@@ -1,0 +1,99 @@
+"""Das, Nadim, Das and Das (2021): the SCEAIHR model, with comorbidity among the susceptible.
+
+Nonlinear Dynamics 106, doi:10.1007/s11071-021-06324-3. Values are as printed unless their name
+says otherwise.
+"""
+
+from types import MappingProxyType
+
+from ..model import Flow, Model
+
+model = Model(
+    compartments=["S", "C", "E", "A", "I", "H", "R"],
+    infected=["E", "A", "I", "H"],
+    definitions={"zeta": "beta_s*(I + delta_a*A + delta_h*H)/N"},
+    flows=[
+        Flow(None, "S", "Pi_s"),
+        Flow("S", "E", "zeta*S"),
+        Flow("S", "C", "phi_s*S"),
+        Flow("C", "E", "rho*zeta*C"),
+        Flow("E", "A", "(1 - xi)*alpha_e*E"),
+        Flow("E", "I", "xi*alpha_e*E"),
+        Flow("A", "R", "gamma_a*A"),
+        Flow("I", "R", "gamma_i*I"),
+        Flow("I", "H", "theta*I", name="cases"),
+        Flow("H", "R", "gamma_h*H"),
+        Flow("H", None, "eta*H", name="deaths"),
+        *(Flow(name, None, f"mu*{name}") for name in "SCEAIHR"),
+    ],
+)
+
+# Table 1: value, meaning, and the origin that the paper gives. It prints 1/mu and 1/alpha_e.
+table1 = MappingProxyType(
+    {
+        "Pi_s": (4.7387e4, "recruitment, people a day", "mu N"),
+        "beta_s": (1.6746, "transmission rate, per day", "estimated"),
+        "delta_a": (0.4499, "infectiousness of A relative to I", "estimated"),
+        "delta_h": (0.2918, "infectiousness of H relative to I", "estimated"),
+        "phi_s": (0.0000017, "onset of comorbidity, per day", "estimated"),
+        "mu": (1 / (70.4 * 365), "natural death, per day (1 in 70.4 years)", "cited"),
+        "rho": (0.1433, "susceptibility of C relative to S", "estimated"),
+        "alpha_e": (1 / 5.2, "end of incubation, per day (1 in 5.2 days)", "cited"),
+        "xi": (0.62, "share of infections with symptoms", "cited"),
+        "gamma_a": (0.73, "recovery of A, per day", "cited"),
+        "gamma_i": (0.79, "recovery of I, per day", "cited"),
+        "theta": (0.1037, "admission of I to hospital, per day", "estimated"),
+        "gamma_h": (0.8368, "recovery of H, per day", "cited"),
+        "eta": (0.0156, "death of H from the disease, per day", "cited"),
+    }
+)
+parameters = MappingProxyType({name: row[0] for name, row in table1.items()})
+estimated = tuple(name for name, row in table1.items() if row[2] == "estimated")
+
+# Table 2, which writes J(0) for H(0).
+initial = MappingProxyType(
+    {"S": 1_037_297_349, "C": 1_803_340_169, "E": 3151, "A": 9995, "I": 9997, "H": 86, "R": 1}
+)
+# Repair: one digit fewer in C(0) makes mu N(0) equal Table 1's recruitment rate.
+repaired_initial = MappingProxyType(initial | {"C": 180_340_169})
+
+window = ("2020-03-25", "2020-10-31")
+
+r0_formula = (
+    "beta_s*alpha_e*(rho*phi_s + mu)/((phi_s + mu)*(alpha_e + mu))"
+    " * (delta_a*(1 - xi)/(gamma_a + mu) + xi/(gamma_i + theta + mu)"
+    " + theta*xi*delta_h/((gamma_i + theta + mu)*(gamma_h + eta + mu)))"
+)
+
+# Eq. (4). Our text has gamma_2 in k_2, which we read as gamma_a.
+exit_rates = MappingProxyType(
+    {
+        "k_1": "alpha_e + mu",
+        "k_2": "gamma_a + mu",
+        "k_3": "gamma_i + theta + mu",
+        "k_4": "gamma_h + eta + mu",
+    }
+)
+
+# Eq. (7): P_2 zeta**2 + P_1 zeta + P_0 = 0 at an endemic equilibrium.
+quadratic = MappingProxyType(
+    {
+        "P_2": "rho*(mu*k_2*k_3*k_4 + k_2*k_4*xi*alpha_e*(mu + gamma_i)"
+        " + k_3*k_4*alpha_e*(1 - xi)*(mu + gamma_i) + k_2*theta*xi*alpha_e*(mu + gamma_h))",
+        "P_1": "mu + k_2*k_4*alpha_e*xi*(gamma_i*(mu + rho*phi_s) - mu*beta_s)"
+        " + k_2*theta*alpha_e*xi*(gamma_h*(mu + rho*beta_s) - mu*beta_s*delta_h)"
+        " + k_3*k_4*alpha_e*(1 - xi)*(gamma_a*(mu + rho*phi_s) - mu*beta_s*gamma_a)",
+        "P_0": f"mu*k_1*k_2*k_3*k_4*(mu + phi_s)*(1 - {r0_formula})",
+    }
+)
+
+# Table 3: PRCC of I on three days, and of R0.
+table3_parameters = ("beta_s", "delta_a", "delta_h", "rho", "theta", "phi_s", "eta", "xi")
+table3 = MappingProxyType(
+    {
+        "I_100": (0.3221, 0.0622, 0.0441, 0.1918, -0.0418, -0.0235, -0.0321, -0.0914),
+        "I_150": (0.2214, 0.0415, 0.0350, 0.1261, -0.0358, 0.0113, -0.0372, -0.0811),
+        "I_200": (0.1786, 0.0321, 0.0271, 0.0938, -0.0204, 0.0225, -0.0407, -0.0830),
+        "R_0": (0.8400, 0.4962, -0.0035, 0.7630, -0.1093, -0.5842, -0.0636, 0.3401),
+    }
+)
