@@ -1,0 +1,108 @@
+"""Reading a posterior: intervals, bands, diagnostics and Monte Carlo errors."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .calibration import Calibration, carry_over
+from .expressions import Array
+
+LONG_ENOUGH = 50
+"""Autocorrelation times that a chain needs before its estimate of them can be trusted."""
+_GROUPS = 32
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """Draws from the posterior, after burn-in."""
+
+    problem: Calibration
+    chain: Array
+    """Steps × walkers × unknowns, in the order of `problem.priors`."""
+    samples: pd.DataFrame
+    """Draws spread evenly over the chain, walker after walker."""
+    tau: pd.Series
+    """The autocorrelation time of each unknown, in steps."""
+    acceptance: float
+    seed: int
+
+    @property
+    def converged(self) -> bool:
+        return bool(len(self.chain) > LONG_ENOUGH * self.tau.max())
+
+    @property
+    def status(self) -> str:
+        """One sentence on the length of the chain, to stand beside any result from it."""
+        steps, walkers, _ = self.chain.shape
+        verdict = "Converged" if self.converged else f"NOT CONVERGED (needs {LONG_ENOUGH})"
+        return (
+            f"{verdict}: {steps / self.tau.max():.0f} autocorrelation times, "
+            f"{steps:,} steps of {walkers} walkers."
+        )
+
+    def diagnostics(self) -> pd.DataFrame:
+        """Autocorrelation time, effective sample size and acceptance, by unknown."""
+        steps, walkers, _ = self.chain.shape
+        table = pd.DataFrame({"tau": self.tau, "ess": steps * walkers / self.tau, "steps": steps})
+        return table.assign(acceptance=self.acceptance, converged=steps > LONG_ENOUGH * self.tau)
+
+    def summary(self) -> pd.DataFrame:
+        """Each unknown's prior, median and 95% interval, and how it sits in its prior.
+
+        `width` is the share of the prior inside the interval: near 0.95, the data said nothing.
+        `edge` is the posterior mass in the prior's top twentieth minus that in its bottom
+        twentieth: far beyond ±0.05, the bound is holding the estimate back.
+        """
+        rows = {}
+        for name, prior in self.problem.priors.items():
+            median, low, high = self.samples[name].quantile([0.5, 0.025, 0.975])
+            shares = prior.share(self.samples[name])
+            rows[name] = {"prior": str(prior), "median": median, "low": low, "high": high}
+            rows[name]["width"] = prior.share(high) - prior.share(low)
+            rows[name]["edge"] = np.mean(shares > 0.95) - np.mean(shares < 0.05)
+        table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
+        return table.assign(converged=self.converged)
+
+    def predict(self, end: Any = None) -> tuple[Array, Array]:
+        """Expected and simulated counts, a row for each sample, for every period up to `end`.
+
+        Over the fitted dates the simulated counts are a fresh data set. After them they are a
+        forecast, which starts from the last observed error if errors are correlated.
+        """
+        expected, data = self.problem.expected(self.samples, end) + 1e-9, self.problem.data
+        values = {"correlation": 0.0} | dict(self.samples)
+        last, rng = np.flatnonzero(data.notna())[-1], np.random.default_rng(self.seed)
+        counts, ratio, lag = np.empty_like(expected), np.ones((len(expected), 1)), np.inf
+        for t in range(expected.shape[1]):
+            mean, k = carry_over(values, expected[:, [t]], ratio, lag)
+            counts[:, [t]] = rng.poisson(np.minimum(rng.gamma(k, mean / k), 1e18))
+            previous = data.iloc[t] if t == last else counts[:, [t]]
+            ratio, lag = (previous + 1) / (expected[:, [t]] + 1), 1
+        return expected, counts
+
+    def bands(self, end: Any = None) -> pd.DataFrame:
+        """By date up to `end`: the median and 95% credible band of the expected count, and the
+        95% predictive band of a reported count."""
+        expected, counts = self.predict(end)
+        rows = [*np.quantile(expected, [0.5, 0.025, 0.975], axis=0)]
+        rows += [*np.quantile(counts, [0.025, 0.975], axis=0)]
+        columns = ["median", "credible_low", "credible_high", "predictive_low", "predictive_high"]
+        return pd.DataFrame(np.transpose(rows), self.problem.dates(counts.shape[1]), columns)
+
+    def error(self, statistic: Callable[["Posterior"], Any]) -> Any:
+        """The Monte Carlo standard error of a number, Series or DataFrame made from a posterior.
+
+        It comes from the statistic's spread between groups of walkers.
+        """
+        groups = np.array_split(np.arange(len(self.samples)), _GROUPS)
+        parts = [
+            statistic(replace(self, samples=self.samples.iloc[rows], seed=self.seed + i))
+            for i, rows in enumerate(groups, start=1)
+        ]
+        if isinstance(parts[0], pd.DataFrame):
+            parts = [part.select_dtypes("number") for part in parts]
+        spread = np.std(np.array(parts, dtype=float), axis=0, ddof=1) / np.sqrt(_GROUPS)
+        return 0.0 * parts[0] + spread
