@@ -1,0 +1,97 @@
+"""A paper's checkable statements, and the rule that gives each its verdict."""
+
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+import numpy as np
+
+VERDICTS = ("reproduced", "repaired", "not reproduced", "not checkable")
+REPAIR = "Repair: "
+
+
+def _number(text: str) -> Decimal | None:
+    try:
+        number = Decimal(text.replace(",", ""))
+    except InvalidOperation:
+        return None
+    return number if number.is_finite() else None
+
+
+def _text(value: Any, digits: int = 6) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    if isinstance(value, bool | np.bool_) or (
+        np.ndim(value) == 0 and str(value) in ("True", "False")
+    ):
+        return str(bool(value)).lower()
+    return f"{float(value):.{digits}g}"
+
+
+def _agree(printed: str, computed: str, tolerance: str) -> bool:
+    numbers = _number(printed), _number(computed), _number(tolerance)
+    if numbers[0] is None or numbers[1] is None or numbers[2] is None:
+        return printed == computed
+    return abs(numbers[0] - numbers[1]) <= numbers[2]
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A row of claims.csv, as text. Build one with `judge`."""
+
+    printed: str
+    computed: str
+    tolerance: str
+    cause: str
+
+    @property
+    def verdict(self) -> str:
+        if not self.computed:
+            return "not checkable"
+        if not _agree(self.printed, self.computed, self.tolerance):
+            return "not reproduced"
+        return "repaired" if self.cause.startswith(REPAIR) else "reproduced"
+
+
+def judge(
+    printed: Any,
+    computed: Any,
+    *,
+    tolerance: float | str | None = None,
+    cause: str = "",
+    repair: tuple[str, Any] | None = None,
+    note: str = "",
+) -> Claim:
+    """Compare what a paper printed with what its own equations and values give.
+
+    `printed` is a number as the paper's text ("1.3607", good to half its last digit), True for a
+    statement, or a word. A float needs a `tolerance`: a number, or "5%" for a value read off a
+    curve. `computed` is None if the paper omits something essential.
+
+    `cause` is kept unless the claim is reproduced, and `note` always. `repair` is (what we
+    changed, the value then), and is used only if `computed` disagrees and that value agrees.
+    """
+    if isinstance(printed, float) and tolerance is None:
+        raise ValueError(f"Give {printed} as printed, in quotes, or give a tolerance.")
+    shown = _text(printed, 12)
+    number, digits = _number(shown), 6
+    if number is None:
+        if tolerance is not None:
+            raise ValueError(f"A tolerance needs a printed number, not {shown!r}.")
+    else:
+        digits = max(6, len(number.as_tuple().digits) + 2)
+        if tolerance is None:
+            tolerance = 0.5 * 10.0 ** int(number.as_tuple().exponent)
+        elif isinstance(tolerance, str):
+            if not tolerance.endswith("%"):
+                raise ValueError(f'A tolerance is a number or like "5%", not {tolerance!r}.')
+            tolerance = abs(float(number)) * float(tolerance[:-1]) / 100
+    value, allowed = _text(computed, digits), _text(tolerance)
+    if value and _agree(shown, value, allowed):
+        cause = ""
+    elif repair and _agree(shown, _text(repair[1], digits), allowed):
+        before = f"As printed: {value}." if value and number is not None else ""
+        value, cause = _text(repair[1], digits), f"{REPAIR}{repair[0]} {before} {cause}"
+    elif repair:
+        cause = f"{cause} Tried without success ({_text(repair[1])}): {repair[0]}"
+    return Claim(shown, value, allowed, " ".join(f"{cause} {note}".split()))
