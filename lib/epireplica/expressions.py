@@ -61,6 +61,15 @@ def parse(text: str) -> sp.Expr:
         ) from None
 
 
+def expand_names(text: str, *definitions: Mapping[str, str]) -> sp.Expr:
+    """Parse text and spell out its abbreviations. Each may use the ones defined before it."""
+    known: dict[sp.Symbol, sp.Expr] = {}
+    for group in definitions:
+        for name, definition in group.items():
+            known[sp.Symbol(name)] = parse(definition).xreplace(known)
+    return parse(text).xreplace(known)
+
+
 def symbols(names: Iterable[str]) -> list[sp.Symbol]:
     """The symbols that `parse` gives these names."""
     return [sp.Symbol(name) for name in names]

@@ -95,7 +95,8 @@ def dates(axis: Axes, most: int = 8) -> None:
 
 def observations(axis: Axes, cases: pd.Series, label: str = "reported", **style: Any) -> None:
     """Data as black dots."""
-    style = {"color": "black", "markersize": 3} | style
+    style.setdefault("color", "black")
+    style.setdefault("markersize", 3)
     axis.plot(cases.index, cases, ".", label=label, **style)
 
 

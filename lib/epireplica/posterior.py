@@ -92,6 +92,22 @@ class Posterior:
         columns = ["median", "credible_low", "credible_high", "predictive_low", "predictive_high"]
         return pd.DataFrame(np.transpose(rows), self.problem.dates(counts.shape[1]), columns)
 
+    def coverage(self, cases: pd.Series) -> tuple[pd.Series, pd.Series]:
+        """The share of `cases` inside the predictive band, for "fitted" and later ("forecast")
+        dates, and its Monte Carlo error: that of the counts which lie close to the band's edge."""
+        counts = self.problem.totals(cases)
+        simulated = self.predict(counts.index[-1])[1]
+        low, high = np.quantile(simulated, [0.025, 0.975], axis=0)
+        rank = np.mean(simulated < counts.to_numpy(), axis=0)
+        noise = np.sqrt(0.025 * 0.975 / min(len(simulated), self.diagnostics().ess.min()))
+        close = np.abs(np.minimum(rank, 1 - rank) - 0.025) < 4 * noise
+        table = pd.DataFrame({"inside": counts.between(low, high), "close": close})[counts.notna()]
+        groups = table.groupby(
+            np.where(table.index > self.problem.data.index[-1], "forecast", "fitted")
+        )
+        error = np.sqrt(groups.close.sum() / 4) / groups.size()
+        return groups.inside.mean().rename_axis("dates"), error.rename_axis("dates")
+
     def error(self, statistic: Callable[["Posterior"], Any]) -> Any:
         """The Monte Carlo standard error of a number, Series or DataFrame made from a posterior.
 

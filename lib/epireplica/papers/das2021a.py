@@ -97,3 +97,61 @@ table3 = MappingProxyType(
         "R_0": (0.8400, 0.4962, -0.0035, 0.7630, -0.1093, -0.5842, -0.0636, 0.3401),
     }
 )
+
+# Section 3.3: the endemic state in terms of its force of infection.
+endemic_state = MappingProxyType(
+    {
+        "S": "Pi_s/(zeta + phi_s + mu)",
+        "C": "phi_s*S/(rho*zeta + mu)",
+        "E": "zeta*k_1*(zeta + rho*phi_s/(rho*zeta + mu))*S",
+        "A": "alpha_e*(1 - xi)/(k_1*k_2)*(zeta + rho*phi_s/(rho*zeta + mu))*S",
+        "I": "alpha_e*xi/(k_1*k_3)*(zeta + rho*phi_s/(rho*zeta + mu))*S",
+        "H": "alpha_e*theta*xi/(k_1*k_3*k_4)*(zeta + rho*phi_s/(rho*zeta + mu))*S",
+        "R": "(alpha_e*(1 - xi)*gamma_a/(k_1*k_2)*(zeta + rho*phi_s/(rho*zeta + mu))"
+        " + alpha_e*xi*gamma_i/(k_1*k_3) + alpha_e*theta*xi*gamma_h/(k_1*k_3*k_4))"
+        "*(zeta + rho*phi_s/(rho*zeta + mu))*S/mu",
+    }
+)
+
+# Eq. (3): the Jacobian at the disease-free state. Our text has alpha_a, which we read as alpha_e.
+_S, _C = "mu*beta_s/(phi_s + mu)", "rho*beta_s*phi_s/(phi_s + mu)"
+_E = "beta_s*(mu + rho*phi_s)/(phi_s + mu)"
+jacobian = (
+    ("-(rho*phi_s + mu)", "0", "0", f"-{_S}*delta_a", f"-{_S}", f"-{_S}*delta_h", "0"),
+    ("phi_s", "-mu", "0", f"-{_C}*delta_a", f"-{_C}", f"-{_C}*delta_h", "0"),
+    ("0", "0", "-(alpha_e + mu)", f"{_E}*delta_a", _E, f"{_E}*delta_h", "0"),
+    ("0", "0", "(1 - xi)*alpha_e", "-(gamma_a + mu)", "0", "0", "0"),
+    ("0", "0", "xi*alpha_e", "0", "-(gamma_i + theta + mu)", "0", "0"),
+    ("0", "0", "0", "0", "theta", "-(gamma_h + eta + mu)", "0"),
+    ("0", "0", "0", "gamma_a", "gamma_i", "gamma_h", "-mu"),
+)
+
+# Section 3.4: the right null vector with v_3 = 1, and the two sums in condition (9).
+null_vector = MappingProxyType(
+    {
+        "v_4": "(1 - xi)*alpha_e/k_2",
+        "v_5": "xi*alpha_e/k_3",
+        "v_6": "theta*xi*alpha_e/(k_3*k_4)",
+        "v_7": "(gamma_a*v_4 + gamma_i*v_5 + gamma_h*v_6)/mu",
+        "v_1": f"-{_S}*(delta_a*v_4 + v_5 + delta_h*v_6)/(rho*phi_s + mu)",
+        "v_2": f"(-phi_s*{_S}*(delta_h*v_4 + v_5 + delta_a*v_6)/(rho*phi_s + mu)"
+        f" - {_C}*(delta_a*v_4 + v_5 + delta_h*v_6))/mu",
+    }
+)
+condition9 = MappingProxyType(
+    {
+        "A_9": "v_1*v_5*(1 - phi_s) + v_1*v_6*(delta_a + phi_s*delta_h)"
+        " + v_1*v_4*delta_a*(1 - phi_s) + 2*mu*v_2*v_5 + mu*v_2*v_6*(1 + delta_h)"
+        " + 2*v_4*v_2*delta_a",
+        "B_9": "v_4*v_5*(2 + delta_a) + 2*v_4*v_6*(delta_a + delta_h) + 2*v_5*v_6"
+        " + v_7*(v_4*delta_a + v_5 + v_6*delta_h) + 2*(v_5**2 + v_6**2 - v_4**2)"
+        " + v_4*delta_a + v_5",
+    }
+)
+
+# Ours: a deadly disease with fast-growing comorbidity, where the bifurcation really is backward.
+backward_regime = MappingProxyType(
+    parameters
+    | {"xi": 1, "theta": 5, "eta": 5, "gamma_i": 0.05, "gamma_h": 0.05, "rho": 0.01}
+    | {"phi_s": 100 * parameters["mu"]}
+)

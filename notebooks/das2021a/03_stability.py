@@ -1,0 +1,301 @@
+# %% [markdown]
+# # $R_0$ and stability
+#
+# **When does an outbreak grow, and where does it settle?**
+#
+# This notebook covers Sections 3.1 and 3.2 and the endemic state of Section 3.3. You will learn to
+#
+# - derive $R_0$ from the next-generation matrix;
+# - read stability from the eigenvalues of a Jacobian;
+# - check a printed formula against one that nobody typed.
+
+# %% tags=["parameters"]
+quick = False
+seed = 1
+samples = 2000
+
+# %%
+import numpy as np
+import pandas as pd
+import sympy as sp
+from scipy import optimize
+
+from epireplica import Results, critical_value, equilibria, latin_hypercube, plots, say
+from epireplica.expressions import expand_names
+from epireplica.papers import das2021a as paper
+from epireplica.stability import eigenvalues
+
+results = Results("das2021a/03_stability")
+model, p = paper.model, paper.parameters
+ngm = model.next_generation
+
+# %% [markdown]
+# ## The disease-free state
+#
+# Empty the infected compartments and solve for the rest. Births balance deaths, and $\phi_s$ decides
+# how the population divides between $S$ and $C$.
+
+# %%
+free = sp.Matrix(list(ngm.disease_free.values()))
+free.T
+
+# %%
+printed_free = ["Pi_s/(phi_s + mu)", "phi_s*Pi_s/(mu*(phi_s + mu))", *"00000"]
+results.claim(
+    "disease_free_state",
+    "Sect. 3.1",
+    "The disease-free state has S = Pi_s/(phi_s + mu) and C = phi_s S/mu.",
+    True,
+    sp.simplify(free - sp.Matrix([model.expression(x) for x in printed_free])).is_zero_matrix,
+)
+
+# %% [markdown]
+# ## The next-generation matrix
+#
+# While the infected are few, their equations are linear: $\dot x = (F - V)\,x$ for
+# $x = (E, A, I, H)$. The matrix $F$ holds the new infections. Only its first row is filled, since
+# every infection starts in $E$.
+
+# %%
+ngm.F
+
+# %% [markdown]
+# $V$ holds every other movement: progression, recovery and death.
+
+# %%
+ngm.V
+
+# %% [markdown]
+# Entry $(i, j)$ of $V^{-1}$ is the time that someone who starts in compartment $j$ can expect to
+# spend in $i$. Multiplying by $F$ turns time into infections, so $FV^{-1}$ maps one generation of
+# cases to the next. Its largest eigenvalue is the *basic reproduction number* $R_0$.
+
+# %%
+ngm.r0
+
+# %%
+results.claim(
+    "r0_formula",
+    "Sect. 3.1",
+    "The printed formula for R0 is the spectral radius of the next-generation matrix.",
+    True,
+    sp.cancel(ngm.r0 - model.expression(paper.r0_formula)) == 0,
+    note="The printed transition vector has gamma_a for gamma_h in its last row; the formula does not.",
+)
+
+# %% [markdown]
+# The formula is right. Its three terms are the infections caused from $A$, from $I$ and from $H$,
+# and we can recover them from the matrices.
+
+# %%
+stay = np.linalg.inv(model.evaluate(ngm.V, p))[:, 0]
+parts = pd.DataFrame(
+    {"days": stay, "infections_a_day": model.evaluate(ngm.F, p)[0]}, model.infected
+)
+parts["infections"] = parts.days * parts.infections_a_day
+results.table(
+    parts.rename_axis("compartment"),
+    "extra_r0_parts",
+    "Where an average infection spends its time, and what it causes there. The last column adds up "
+    "to R0.",
+)
+
+# %% [markdown]
+# The sum is not the value that the paper reports. $R_0$ does not depend on the initial state, but
+# perhaps the authors evaluated the matrices there and not at the equilibrium.
+
+# %%
+at_start = model.r0(p, state=paper.repaired_initial)
+results.claim(
+    "r0_value",
+    "Sect. 4.1",
+    "R0 at the values of Table 1.",
+    "1.3607",
+    model.r0(p),
+    cause=f"The paper's own formula gives this value too. At the repaired initial state the "
+    f"reproduction number is {at_start:.4f}, which is closer but not equal. R0 = 1.3607 needs "
+    f"beta_s = {critical_value(model, p, 'beta_s', 1.3607):.4f}.",
+)
+
+# %% [markdown]
+# ## Theorem 1: the threshold
+#
+# Close to an equilibrium, a small disturbance is a sum of terms $e^{\lambda t}$, where the $\lambda$
+# are the eigenvalues of the Jacobian matrix. The equilibrium is stable if all have negative real
+# parts. We first compare the printed Jacobian, Eq. (3), with the derived one, entry by entry.
+
+# %%
+derived = model.jacobian.subs(ngm.disease_free)
+printed = sp.Matrix([[model.expression(x) for x in row] for row in paper.jacobian])
+wrong = (derived - printed).applyfunc(sp.cancel).todok()
+for i, j in wrong:
+    entries = [sp.latex(sp.cancel(matrix[i, j])) for matrix in (printed, derived)]
+    say(f"Row {i + 1}, column {j + 1}: printed ${entries[0]}$, derived ${entries[1]}$.")
+results.claim(
+    "jacobian",
+    "Eq. (3)",
+    "The printed matrix is the Jacobian at the disease-free state.",
+    True,
+    not wrong,
+    repair=(
+        "its first entry, which is also an eigenvalue, is -(phi_s + mu), without the factor rho.",
+        set(wrong) == {(0, 0)} and sp.cancel(derived[0, 0] + model.expression("phi_s + mu")) == 0,
+    ),
+    note="We read alpha_a as alpha_e.",
+)
+
+# %% [markdown]
+# Either entry is negative, so the slip cannot affect stability. The other eigenvalues are $-\mu$,
+# twice, and those of $F - V$. The paper's argument for these is a classic. They solve
+# $n(\lambda) = 1$, where $n$ is the formula for $R_0$ with $\lambda$ added to every exit rate.
+#
+# - If $\lambda$ has a non-negative real part, every denominator grows in size, so
+#   $|n(\lambda)| \le n(0) = R_0$. When $R_0 < 1$, no such $\lambda$ can be an eigenvalue.
+# - If $R_0 > 1$, then $n$ falls from above 1 to 0 as real $\lambda$ grows, and must cross 1 at a
+#   positive eigenvalue.
+#
+# (In our text the limit is printed as $\lambda \to 0$, and $n$ lacks its leading factor.) We test the
+# theorem on parameter sets that reach ten times above and below Table 1.
+
+# %%
+ranges = {name: (value / 10, value * 10) for name, value in p.items()} | {"xi": (0.01, 1)}
+trials = latin_hypercube(ranges, 200 if quick else samples, seed, log=ranges)
+growth = eigenvalues(model, trials, ngm.state(trials))[:, 0].real
+r0 = model.r0(trials)
+results.check(0.2 < np.mean(r0 > 1) < 0.8, "the trials fall on both sides of the threshold")
+results.claim(
+    "theorem1",
+    "Theorem 1",
+    "The disease-free state is stable if R0 < 1 and unstable if R0 > 1.",
+    True,
+    np.array_equal(growth > 0, r0 > 1),
+    note=f"Tested on {len(trials):,} parameter sets.",
+)
+
+# %%
+sweep = p | {"beta_s": np.linspace(0.05, 2.5, 99)}
+spectrum = np.sort(np.linalg.eigvals(model.evaluate(ngm.F - ngm.V, sweep)).real)[:, ::-1]
+spectrum = pd.DataFrame(spectrum, pd.Index(model.r0(sweep), name="R0")).add_prefix("real_part_")
+
+figure, (left, right) = plots.panels([r"Table 1, varying $\beta_s$", "Random parameter sets"])
+left.plot(spectrum, color=plots.BLUE)
+left.set(ylabel="real parts of the eigenvalues\nof $F - V$, per day")
+right.semilogx(r0, growth, ".", markersize=2)
+right.set(ylabel="largest real part\nof the Jacobian's, per day")
+right.set_yscale("symlog", linthresh=1e-6)
+for axis in (left, right):
+    axis.axhline(0, color="black", lw=0.6)
+    axis.axvline(1, color="black", lw=0.6)
+    axis.set_xlabel("$R_0$")
+results.figure(
+    figure, "extra_eigenvalues", "An eigenvalue crosses zero exactly where R0 passes 1.", spectrum
+)
+
+# %% [markdown]
+# ## The endemic state
+#
+# Above the threshold, births can feed the infection for ever. The trick for finding such a state is
+# to pretend that the force of infection $\zeta$ is known. The equations are then linear and easy to
+# solve, and the solution must give back the $\zeta$ that we assumed. `equilibria` does this for any
+# model.
+
+# %%
+disease_free, endemic = equilibria(model, p)
+zeta = model.evaluate("zeta", p, endemic.state)
+
+by_formula = {}
+for name, formula in paper.endemic_state.items():
+    known = {"zeta": zeta, **p, **by_formula}
+    by_formula[name] = float(expand_names(formula, paper.exit_rates).subs(known))
+states = pd.DataFrame(
+    {"disease_free": disease_free.state, "endemic": endemic.state, "printed_formula": by_formula}
+)
+results.table(
+    states.rename_axis("compartment"),
+    "extra_equilibria",
+    f"The equilibria at Table 1, in people, and the printed formulas at the endemic force of "
+    f"infection, {zeta:.4e} a day.",
+)
+
+# %% [markdown]
+# The printed $S^*$ and $C^*$ agree with ours, and the rest do not. Infections arrive at the rate
+# $\zeta S + \rho \zeta C$, which is $\zeta \left(1 + \frac{\rho\phi_s}{\rho\zeta + \mu}\right) S$.
+# The paper has $\left(\zeta + \frac{\rho\phi_s}{\rho\zeta + \mu}\right) S$, which adds a rate to a pure
+# number. With the right inflow, each infected compartment holds the inflow times the stay that we
+# tabulated above.
+
+# %%
+inflow = zeta * (1 + p["rho"] * p["phi_s"] / (p["rho"] * zeta + p["mu"])) * by_formula["S"]
+mended = inflow * parts.days
+mended["R"] = sum(p[f"gamma_{x.lower()}"] * mended[x] for x in "AIH") / p["mu"]
+results.claim(
+    "endemic_state",
+    "Sect. 3.3",
+    "The printed expressions give the endemic state from its force of infection.",
+    True,
+    np.allclose(states.printed_formula, states.endemic, rtol=1e-6),
+    repair=(
+        "the inflow is zeta (1 + rho phi_s/(rho zeta + mu)) S; it is divided by k_1 in E*, and "
+        "enters R* once.",
+        np.allclose(mended, endemic.state[mended.index], rtol=1e-6),
+    ),
+)
+
+# %%
+slowest = endemic.eigenvalues[
+    np.argmax(np.abs(endemic.eigenvalues.imag) * (endemic.eigenvalues.real > -0.01))
+]
+results.check(endemic.stable and not disease_free.stable, "only the endemic state is stable")
+say(
+    f"The endemic state is stable. Its eigenvalues include {slowest.real:.1e} ± "
+    f"{abs(slowest.imag):.1e}$i$ per day: a spiral with a period of "
+    f"{2 * np.pi / abs(slowest.imag) / 365:.0f} years, which takes {-1 / slowest.real / 365:.0f} "
+    "years to shrink by a factor of $e$. We can watch it by doubling the number infected."
+)
+
+# %%
+nudged = endemic.state.copy()
+nudged[list(model.infected)] *= 2
+run = model.simulate(p, nudged, times=np.arange(0, 365 * 200, 73))
+figure, axis = plots.panels(size=(7.5, 3))
+axis.plot(run.index / 365, run.I, label="simulation")
+axis.axhline(endemic.state.I, color=plots.RED, ls="--", label="endemic state")
+axis.set(xlabel="years", ylabel="symptomatic people, $I$")
+plots.legend(figure)
+results.figure(figure, "extra_endemic_approach", "The slow return to the endemic state.", run.I)
+
+# %% [markdown]
+# ## Summary
+#
+# The formula for $R_0$ and Theorem 1 hold. The printed value of $R_0$ does not follow from Table 1,
+# and the endemic formulas need mending. The endemic state is reached over generations, so it says
+# nothing about the months to which the model was fitted. Keep that in mind for
+# [the bifurcation analysis](04_bifurcation.py), which is all about equilibria.
+
+# %%
+results.verdicts()
+
+# %% [markdown]
+# ## Exercises
+#
+# **1.** Which value of $\rho$ makes $R_0$ independent of $\phi_s$? Explain it without algebra, then
+# check.
+
+# %% [markdown] tags=["solution"]
+# With $\rho = 1$ the two susceptible classes are alike, so moving people between them changes nothing.
+
+# %% tags=["solution"]
+ngm.r0.subs("rho", 1)
+
+# %% [markdown]
+# **2.** $R_0$ counts cases per generation, not per day. Solve $n(\lambda) = 1$ for the daily growth rate
+# at Table 1, compare it with the leading eigenvalue, and give the doubling time.
+
+# %% [markdown] tags=["solution"]
+# Adding $\lambda$ to every exit rate replaces $V$ by $V + \lambda \mathbb{1}$.
+
+# %% tags=["solution"]
+F, V = model.evaluate(ngm.F, p), model.evaluate(ngm.V, p)
+rate = optimize.brentq(lambda x: (F @ np.linalg.inv(V + x * np.eye(4)))[0, 0] - 1, 0, 5)
+results.check(np.isclose(rate, disease_free.eigenvalues[0].real), "the two growth rates agree")
+print(f"growth {rate:.4f} a day, doubling every {np.log(2) / rate:.1f} days")
