@@ -8,6 +8,7 @@ dependencies:
   - emcee>=3.1.6
   - filelock>=3.13
   - ipykernel>=6.29
+  - ipywidgets>=8.1
   - jupyter_client>=8.6
   - jupyterlab>=4.2
   - jupytext>=1.16
@@ -21,6 +22,10 @@ dependencies:
   - scipy>=1.15
   - seaborn>=0.13.2
   - sympy>=1.13
+  # For ./run_all.sh book
+  - myst-nb>=1.1
+  - sphinx>=7.4
+  - sphinx-book-theme>=1.1
   # For ./run_all.sh test
   - casadi>=3.6
   - hypothesis>=6.100
@@ -30,4 +35,7 @@ dependencies:
   - ruff>=0.8
   - pip
   - pip:
+      - libroadrunner>=2.7
+      - python-libsbml>=5.20
+      - sphinx-mathjax-offline>=0.0.2
       - --editable .

@@ -20,7 +20,7 @@ from epireplica.cli import main
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 PYPROJECT = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]
-REQUIRED = [*PYPROJECT["dependencies"], *PYPROJECT["optional-dependencies"]["test"]]
+REQUIRED = [*PYPROJECT["dependencies"], *sum(PYPROJECT["optional-dependencies"].values(), [])]
 SOURCE = '# %% [markdown]\n# # Title\n\n# %% tags=["parameters"]\nquick = False\n'
 
 
@@ -137,8 +137,10 @@ def by_name(lines):
 
 def test_conda_environment_matches_pyproject():
     *packages, pip = yaml.safe_load((CHECKOUT / "environment.yml").read_text())["dependencies"]
-    assert by_name(packages) == by_name([*REQUIRED, "pip", "python" + PYPROJECT["requires-python"]])
-    assert pip == {"pip": ["--editable ."]}
+    *from_pip, project_itself = pip["pip"]
+    wanted = [*REQUIRED, "pip", "python" + PYPROJECT["requires-python"]]
+    assert by_name(packages + from_pip) == by_name(wanted)
+    assert project_itself == "--editable ."
 
 
 def test_lock_file_pins_every_dependency_within_its_range():
