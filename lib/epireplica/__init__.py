@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .cases import read_cases as read_cases
     from .cases import read_totals as read_totals
     from .continuation import branches as branches
+    from .control import optimal_control as optimal_control
     from .diagram import flow_diagram as flow_diagram
     from .entropy import shannon_entropy as shannon_entropy
     from .model import Flow as Flow
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from .solver import parameters_at as parameters_at
     from .solver import solve as solve
     from .stability import equilibria as equilibria
+    from .widgets import sliders as sliders
 
 # Modules load on first use, so that the command line and each notebook start quickly.
 _EXPORTS = {
@@ -35,6 +37,7 @@ _EXPORTS = {
     "calibration": ["Calibration", "Prior", "r_squared"],
     "cases": ["read_cases", "read_totals"],
     "continuation": ["branches"],
+    "control": ["optimal_control"],
     "diagram": ["flow_diagram"],
     "entropy": ["shannon_entropy"],
     "model": ["Flow", "Model"],
@@ -43,6 +46,7 @@ _EXPORTS = {
     "sensitivity": ["elasticities", "latin_hypercube", "prcc", "ranges_around"],
     "solver": ["Schedule", "SolverError", "parameters_at", "solve"],
     "stability": ["equilibria"],
+    "widgets": ["sliders"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_HOMES)

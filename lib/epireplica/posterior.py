@@ -66,6 +66,17 @@ class Posterior:
         table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
         return table.assign(converged=self.converged)
 
+    def residuals(self) -> pd.Series:
+        """Each count's error in standard deviations, given the counts before it.
+
+        Mean and variance are posterior medians. If the error model is right, these are
+        uncorrelated: `residuals().autocorr()` is within about 2/√n of zero.
+        """
+        mean, k = self.problem.conditional(self.samples)
+        variance, data = np.median(mean + mean**2 / k, axis=0), self.problem.data
+        errors = (data.dropna() - np.median(mean, axis=0)) / np.sqrt(variance)
+        return errors.reindex(data.index).rename("residual")
+
     def predict(self, end: Any = None) -> tuple[Array, Array]:
         """Expected and simulated counts, a row for each sample, for every period up to `end`.
 
