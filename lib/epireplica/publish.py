@@ -2,12 +2,14 @@
 
 import csv
 import shutil
+import sys
 import tempfile
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from filelock import FileLock
 
+from . import project, report
 from .project import BuildError
 
 _Row = dict[str, str]
@@ -117,5 +119,23 @@ def _publish(
                 Path(scratch, file).replace(out / file)
         for file in _files(old) - _files(new):
             (out / file).unlink(missing_ok=True)
-        # Anything derived from the whole folder, such as a report, belongs here: the lists are
-        # up to date and the lock is still held.
+        _write_report(out, new)
+
+
+def _write_report(out: Path, lists: Mapping[str, list[_Row]]) -> None:
+    """Bring the report's pages up to date, but leave alone a README that is somebody else's."""
+    published = out.resolve() == (project.root() / "figures").resolve()
+    link = "../../notebooks/{}.py" if published else "../notebooks/{}.ipynb"
+    pages = report.pages(lists["claims.csv"], lists["index.csv"], link)
+    for path in {*out.glob("*/README.md"), *(out / name for name in pages)}:
+        text = pages.get(path.relative_to(out).as_posix())
+        if path.exists() and not path.read_bytes().startswith(report.MARK.encode()):
+            if text:
+                print(f"{path} is yours, so that page of the report is left out.", file=sys.stderr)
+        elif text:
+            path.parent.mkdir(exist_ok=True)
+            draft = path.with_name(".README.tmp")
+            draft.write_text(text, encoding="utf-8", newline="\n")
+            draft.replace(path)
+        else:
+            path.unlink()

@@ -8,6 +8,32 @@ from types import MappingProxyType
 
 from ..model import Flow, Model
 
+overview = MappingProxyType(
+    {
+        "title": "Dynamics of COVID-19 transmission with comorbidity: a data driven modelling "
+        "based approach",
+        "authors": "P. Das, Sk S. Nadim, S. Das and P. Das",
+        "source": "Nonlinear Dynamics 106 (2021), doi:10.1007/s11071-021-06324-3",
+        "model": "The SCEAIHR model has seven compartments. Susceptible people acquire a "
+        "comorbidity, which changes their risk of infection. It is fitted to India's first wave.",
+        "main_results": (
+            *("fit", "r0_value", "theorem1", "backward"),
+            *("transcritical", "influential", "entropy_correlation"),
+        ),
+        "assumptions": (
+            "C(0) is 180,340,169. The printed 1,803,340,169 exceeds India's population, and only "
+            "the shorter number gives Table 1's recruitment rate.",
+            "J(0) in Table 2 is H(0), and daily cases are the flow θI into hospital.",
+            "The bounds and priors of the fit are ours, since the paper gives none. We fit its six "
+            "parameters and E(0), and emcee stands in for DRAM.",
+            "PRCC samples are uniform within 20% of Table 1, since the ranges are not stated. "
+            "Three other choices are shown beside it.",
+            "The entropy is that of the daily force of infection, in 20 bins over its own range. "
+            "Five other readings are shown beside it.",
+        ),
+    }
+)
+
 model = Model(
     compartments=["S", "C", "E", "A", "I", "H", "R"],
     infected=["E", "A", "I", "H"],
