@@ -244,9 +244,9 @@ results.figure(
 spread = {name: model.r0(p, state=x) for name, x in starts.items()}
 results.check(spread["printed"] < 1 < spread["repaired"], "only the repaired outbreak grows")
 say(
-    "The surplus people in $C$ are hard to infect, yet they count in $N$, so they soak up contacts. "
-    f"As printed, a case on day 0 causes {spread['printed']:.2f} new ones and the outbreak dies. "
-    f"Repaired, it causes {spread['repaired']:.2f}, and cases peak at "
+    "The surplus people in $C$ are hard to infect, yet they count in $N$, so they soak up "
+    f"contacts. As printed, a case on day 0 causes {spread['printed']:.2f} new ones and the "
+    f"outbreak dies. Repaired, it causes {spread['repaired']:.2f}, and cases peak at "
     f"{daily.repaired.max():,.0f} a day."
 )
 
@@ -274,8 +274,8 @@ results.verdicts()
 when_empty[model.compartments.index("I")]
 
 # %% [markdown]
-# **2.** How large can $C(0)$ be before the outbreak fails to grow? Find it by hand from the force of
-# infection, then check it with `model.r0(p, state=...)`.
+# **2.** How large can $C(0)$ be before the outbreak fails to grow? Find it by hand from the force
+# of infection, then check it with `model.r0(p, state=...)`.
 
 # %% [markdown] tags=["solution"]
 # Let $B$ be the number of infections that a case would cause if everybody were in $S$. Ignoring the

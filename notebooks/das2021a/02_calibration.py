@@ -1,7 +1,8 @@
 # %% [markdown]
 # # Fitting India's first wave
 #
-# **Do the printed parameters describe India's daily cases? If we fit our own, what do they tell us?**
+# **Do the printed parameters describe India's daily cases? If we fit our own, what do they tell
+# us?**
 #
 # This notebook covers Section 4.1 and rebuilds Figure 2. It is also where the series teaches
 # calibration. You will learn to
@@ -84,7 +85,8 @@ say(
 # ## Least squares, as in the paper
 #
 # Least squares walks downhill on the sum of squared errors. It finds the nearest valley, which may
-# not be the deepest, so we start it from several places and keep every answer.
+# not be the deepest, so we start it from several places and keep every answer. A start that has
+# not `converged` was still creeping along a flat valley floor when its steps ran out.
 
 # %%
 fit = problem.least_squares(3 if quick else starts, seed)
@@ -114,8 +116,8 @@ results.claim(
     "Sect. 4.1",
     "The model can be calibrated to India's daily cases (our criterion: R² of at least 0.9).",
     True,
-    fit.r2 >= 0.9,
-    note="With C(0) repaired, and the paper's six parameters and E(0) fitted afresh.",
+    printed_r2 >= 0.9,
+    repair=("with C(0) repaired, fit the paper's six parameters and E(0) afresh.", fit.r2 >= 0.9),
 )
 
 # %% [markdown]
@@ -132,8 +134,8 @@ results.claim(
 #
 # Bayes' rule then says that the posterior density of the unknowns is proportional to prior times
 # likelihood. The paper explores its posterior with the DRAM algorithm. We use emcee, in which a
-# crowd of *walkers* propose moves and accept them by Metropolis's rule, so that in the long run they
-# visit each region in proportion to its probability.
+# crowd of *walkers* propose moves and accept them by Metropolis's rule, so that in the long run
+# they visit each region in proportion to its probability.
 
 # %%
 posterior = problem.sample(seed, **budget)
@@ -148,8 +150,9 @@ results.table(
 # %% [markdown]
 # Successive steps resemble each other. The *autocorrelation time* `tau` is the number of steps that
 # a walker needs to forget where it was, so the effective sample size `ess` is the number of draws
-# divided by `tau`. The estimate of `tau` is itself trustworthy only when the chain is about 50 times
-# longer, and the sampler runs until it is. A healthy trace looks like a band of noise with no drift.
+# divided by `tau`. The estimate of `tau` is itself trustworthy only when the chain is about 50
+# times longer, and the sampler runs until it is. A healthy trace looks like a band of noise with no
+# drift.
 
 # %%
 traced = ["rho", "theta", "E(0)"]
@@ -193,8 +196,8 @@ results.figure(
 #
 # Two columns of the next table compare each posterior with its prior. `width` is the share of the
 # prior that the 95% interval spans; near 0.95, the data taught us nothing. `edge` is the posterior
-# mass in the top twentieth of the prior minus that in the bottom twentieth; far from zero, our bound
-# is deciding the answer.
+# mass in the top twentieth of the prior minus that in the bottom twentieth; far from zero, our
+# bound is deciding the answer.
 
 # %%
 summary = posterior.summary()
@@ -203,7 +206,8 @@ summary.insert(1, "least_squares", fit.estimates)
 results.table(
     summary,
     "extra_estimates",
-    "The printed values beside our least-squares fit and the posterior median with its 95% interval.",
+    "The printed values beside our least-squares fit and the posterior median with its 95% "
+    "interval.",
     error=posterior.error(lambda part: part.summary()).assign(least_squares=np.inf),
 )
 
@@ -259,6 +263,7 @@ figure, axes = plots.panels(["$R_0$", "Reproduction number on day 0"], size=(4.2
 for axis, (_, draws) in zip(axes, reproduction(posterior).items(), strict=True):
     axis.hist(draws, 50, color=plots.RED, lw=0)
     axis.set(xlabel="new cases for each case", ylabel="draws")
+    axis.locator_params(axis="x", nbins=4)
 results.figure(
     figure,
     "extra_r0_posterior",
@@ -280,8 +285,7 @@ say(
 # every lag.
 
 # %%
-mean, k = bands["median"], summary["median"]["dispersion"]
-residuals = (problem.data - mean) / np.sqrt(mean + mean**2 / k)
+residuals = posterior.residuals()
 lags = pd.Series({lag: residuals.autocorr(lag) for lag in range(1, 22)})
 
 figure, (left, right) = plots.panels(["Standardised errors", "Their autocorrelation"])
@@ -300,10 +304,10 @@ results.figure(
 results.check(lags[1] > 2 / np.sqrt(len(residuals)), "daily errors are correlated")
 
 # %% [markdown]
-# They are not independent. Errors persist from one day to the next and recur each week, so there is
-# less information in the data than the likelihood believes, and the credible band is too narrow.
-# Weekly totals remove the weekly rhythm. For what persists from week to week, we let a share of
-# each error, the `correlation`, carry over to the next.
+# They are not independent. Errors persist from one day to the next, so there is less information in
+# the data than the likelihood believes, and the credible band is too narrow. Weekly totals remove
+# the rhythm of weekdays and weekends. For what persists from week to week, we let a share of each
+# error, the `correlation`, carry over to the next.
 
 # %%
 weekly_priors = priors | {"correlation": Prior(0, 0.8)}
@@ -317,13 +321,31 @@ results.table(
     error=weekly_posterior.error(lambda part: part.summary()),
 )
 
+# %%
+fits = {"daily": posterior, "weekly": weekly_posterior}
+
+
+def persistence(part: Posterior) -> float:
+    return part.residuals().autocorr()
+
+
+left_over = pd.DataFrame(
+    {name: [persistence(x), 2 / np.sqrt(x.problem.data.count())] for name, x in fits.items()},
+    pd.Index(["lag-1 autocorrelation", "within chance below"], name="measure"),
+)
+results.table(
+    left_over,
+    "extra_residual_correlation",
+    "What one error says about the next: daily counts, and weekly totals with correlated errors.",
+    error={name: x.error(persistence) for name, x in fits.items()},
+)
+
 # %% [markdown]
 # ## A forecast
 #
 # The hardest test is data that the fit never saw. We run both posteriors three months on.
 
 # %%
-fits = {"daily": posterior, "weekly": weekly_posterior}
 forecasts = {name: x.bands(horizon) for name, x in fits.items()}
 truth = {name: x.problem.totals(reported[:horizon]) for name, x in fits.items()}
 
@@ -360,10 +382,10 @@ results.check(covered.loc["fitted"] > 0.9, "the bands cover the fitted data")
 results.check(covered.iloc[-1] < 0.5, "the forecast misses")
 
 # %% [markdown]
-# Both bands cover the data that they were fitted to, and both miss most of what came next. The model
-# can end a wave only by running out of susceptibles, so it predicts a fall about as steep as the
-# rise. The real decline was slower. A band measures doubt about the parameters of a model. It has
-# no room for the model being wrong.
+# Both bands cover the data that they were fitted to, and both miss most of what came next. The
+# model can end a wave only by running out of susceptibles, so it predicts a fall about as steep as
+# the rise. The real decline was slower. A band measures doubt about the parameters of a model. It
+# has no room for the model being wrong.
 #
 # ## Summary
 #
@@ -377,9 +399,9 @@ results.verdicts()
 # %% [markdown]
 # ## Exercises
 #
-# **1.** The wave turns when susceptibles run short. What share of the population has the fitted model
-# infected by the last day, and how many infections does it need for each reported case? What survey
-# could test this?
+# **1.** The wave turns when susceptibles run short. What share of the population has the fitted
+# model infected by the last day, and how many infections does it need for each reported case? What
+# survey could test this?
 
 # %% [markdown] tags=["solution"]
 # Add up the two flows. An antibody survey measures the share ever infected, which daily cases alone
@@ -392,8 +414,8 @@ print(f"{totals.infections / sum(initial.values()):.0%} of the population infect
 print(f"{totals.infections / totals.cases:.0f} infections for each reported case")
 
 # %% [markdown]
-# **2.** Forbid the disguise: hold $\phi_s$ at its printed value and fit again. Compare the fits on the
-# ordinary scale and with `log=True`. Why does only one of the two scores notice?
+# **2.** Forbid the disguise: hold $\phi_s$ at its printed value and fit again. Compare the fits on
+# the ordinary scale and with `log=True`. Why does only one of the two scores notice?
 
 # %% [markdown] tags=["solution"]
 # Ordinary squared errors are dominated by the peak, which either model can match. On a log scale

@@ -32,8 +32,8 @@ ngm = model.next_generation
 # %% [markdown]
 # ## The disease-free state
 #
-# Empty the infected compartments and solve for the rest. Births balance deaths, and $\phi_s$ decides
-# how the population divides between $S$ and $C$.
+# Empty the infected compartments and solve for the rest. Births balance deaths, and $\phi_s$
+# decides how the population divides between $S$ and $C$.
 
 # %%
 free = sp.Matrix(list(ngm.disease_free.values()))
@@ -80,7 +80,8 @@ results.claim(
     "The printed formula for R0 is the spectral radius of the next-generation matrix.",
     True,
     sp.cancel(ngm.r0 - model.expression(paper.r0_formula)) == 0,
-    note="The printed transition vector has gamma_a for gamma_h in its last row; the formula does not.",
+    note="The printed transition vector has gamma_a for gamma_h in its last row; the formula does "
+    "not.",
 )
 
 # %% [markdown]
@@ -120,9 +121,10 @@ results.claim(
 # %% [markdown]
 # ## Theorem 1: the threshold
 #
-# Close to an equilibrium, a small disturbance is a sum of terms $e^{\lambda t}$, where the $\lambda$
-# are the eigenvalues of the Jacobian matrix. The equilibrium is stable if all have negative real
-# parts. We first compare the printed Jacobian, Eq. (3), with the derived one, entry by entry.
+# Close to an equilibrium, a small disturbance is a sum of terms $e^{\lambda t}$, where the
+# $\lambda$ are the eigenvalues of the Jacobian matrix. The equilibrium is stable if all have
+# negative real parts. We first compare the printed Jacobian, Eq. (3), with the derived one, entry
+# by entry.
 
 # %%
 derived = model.jacobian.subs(ngm.disease_free)
@@ -154,8 +156,8 @@ results.claim(
 # - If $R_0 > 1$, then $n$ falls from above 1 to 0 as real $\lambda$ grows, and must cross 1 at a
 #   positive eigenvalue.
 #
-# (In our text the limit is printed as $\lambda \to 0$, and $n$ lacks its leading factor.) We test the
-# theorem on parameter sets that reach ten times above and below Table 1.
+# (In our text the limit is printed as $\lambda \to 0$, and $n$ lacks its leading factor.) We test
+# the theorem on parameter sets that reach ten times above and below Table 1.
 
 # %%
 ranges = {name: (value / 10, value * 10) for name, value in p.items()} | {"xi": (0.01, 1)}
@@ -183,6 +185,7 @@ left.set(ylabel="real parts of the eigenvalues\nof $F - V$, per day")
 right.semilogx(r0, growth, ".", markersize=2)
 right.set(ylabel="largest real part\nof the Jacobian's, per day")
 right.set_yscale("symlog", linthresh=1e-6)
+right.set_yticks([-1e-2, -1e-5, 0, 1e-5, 1e-2, 10])
 for axis in (left, right):
     axis.axhline(0, color="black", lw=0.6)
     axis.axvline(1, color="black", lw=0.6)
@@ -220,9 +223,9 @@ results.table(
 # %% [markdown]
 # The printed $S^*$ and $C^*$ agree with ours, and the rest do not. Infections arrive at the rate
 # $\zeta S + \rho \zeta C$, which is $\zeta \left(1 + \frac{\rho\phi_s}{\rho\zeta + \mu}\right) S$.
-# The paper has $\left(\zeta + \frac{\rho\phi_s}{\rho\zeta + \mu}\right) S$, which adds a rate to a pure
-# number. With the right inflow, each infected compartment holds the inflow times the stay that we
-# tabulated above.
+# The paper has $\left(\zeta + \frac{\rho\phi_s}{\rho\zeta + \mu}\right) S$, which adds a rate to a
+# pure number. With the right inflow, each infected compartment holds the inflow times the stay that
+# we tabulated above.
 
 # %%
 inflow = zeta * (1 + p["rho"] * p["phi_s"] / (p["rho"] * zeta + p["mu"])) * by_formula["S"]
@@ -282,14 +285,15 @@ results.verdicts()
 # check.
 
 # %% [markdown] tags=["solution"]
-# With $\rho = 1$ the two susceptible classes are alike, so moving people between them changes nothing.
+# With $\rho = 1$ the two susceptible classes are alike, so moving people between them changes
+# nothing.
 
 # %% tags=["solution"]
 ngm.r0.subs("rho", 1)
 
 # %% [markdown]
-# **2.** $R_0$ counts cases per generation, not per day. Solve $n(\lambda) = 1$ for the daily growth rate
-# at Table 1, compare it with the leading eigenvalue, and give the doubling time.
+# **2.** $R_0$ counts cases per generation, not per day. Solve $n(\lambda) = 1$ for the daily growth
+# rate at Table 1, compare it with the leading eigenvalue, and give the doubling time.
 
 # %% [markdown] tags=["solution"]
 # Adding $\lambda$ to every exit rate replaces $V$ by $V + \lambda \mathbb{1}$.

@@ -128,8 +128,8 @@ results.claim(
 
 # %% [markdown]
 # Which quadratic is right? The library finds equilibria without either, straight from the flows. We
-# compare on random parameters around a deadly regime, defined below, where there can be none, one or
-# two endemic states.
+# compare on random parameters around a deadly regime, defined below, where there can be none, one
+# or two endemic states.
 
 
 # %%
@@ -153,8 +153,8 @@ pd.crosstab(counts["case of Theorem 2"], counts["endemic states"])
 
 # %% [markdown]
 # The derived roots match every time. Theorem 2 counts positive roots from the signs of the
-# coefficients, and with the derived ones its cases 1, 2 and 4 are borne out. (Our row 0 is a case that
-# it does not list: complex roots.)
+# coefficients, and with the derived ones its cases 1, 2 and 4 are borne out. (Our row 0 is a case
+# that it does not list: complex roots.)
 
 # %%
 listed = counts[counts["case of Theorem 2"] > 0]
@@ -170,33 +170,30 @@ results.claim(
 
 # %% [markdown]
 # Case 3 promises one endemic state whenever the discriminant is zero. The double root is then
-# $-P_1/2P_2$, which is positive only if $P_1 < 0$. In the deadly regime, the discriminant vanishes at
-# two transmission rates.
+# $-P_1/2P_2$, which is positive only if $P_1 < 0$. We find the transmission rate at which the
+# discriminant vanishes, in the deadly regime and again with a lower death rate.
 
 # %%
-beta = sp.Symbol("beta_s")
-fixed = {name: value for name, value in deadly.items() if name != "beta_s"}
-P2, P1, P0 = (x.subs(fixed) for x in derived.values())
-double = {
-    float(b): float((-P1 / (2 * P2)).subs(beta, b))
-    for b in sp.Poly(P1**2 - 4 * P2 * P0, beta).nroots()
-}
-double = {b: root for b, root in double.items() if b > 0}
-say(
-    "; ".join(
-        f"$\\beta_s$ = {b:.4g} gives the double root {root:.3g}" for b, root in double.items()
-    )
-    + "."
-)
+beta, rows = sp.Symbol("beta_s"), []
+for eta in (deadly["eta"], 0.05):
+    fixed = {name: value for name, value in deadly.items() if name != "beta_s"} | {"eta": eta}
+    P2, P1, P0 = (x.subs(fixed) for x in derived.values())
+    for b in sp.Poly(P1**2 - 4 * P2 * P0, beta).nroots():
+        root, slope = (float(x.subs(beta, b)) for x in (-P1 / (2 * P2), P1))
+        rows.append({"eta": eta, "beta_s": float(b), "P_1": slope, "double_root": root})
+double = pd.DataFrame(rows).query("beta_s > 0")
+double
+
+# %%
 results.claim(
     "theorem2_case3",
     "Theorem 2",
     "A zero discriminant gives a unique endemic state (case 3).",
     True,
-    all(root > 0 for root in double.values()),
+    (double.double_root > 0).all(),
     repair=(
         "require P_1 < 0 as well; otherwise the double root is negative.",
-        all((root > 0) == (P1.subs(beta, b) < 0) for b, root in double.items()),
+        ((double.double_root > 0) == (double.P_1 < 0)).all(),
     ),
 )
 
@@ -224,29 +221,30 @@ excess = ((x - 1) ** 2 + 4 * rho * x) / (4 * (1 + x) ** 2)
 results.check(sp.cancel(needed - sp.Rational(3, 4) - excess) == 0, "the identity holds")
 fatality = model.evaluate(formula("d"), p)
 say(
-    f"So more than three infections in four must be fatal. Table 1 has $d$ = {fatality:.4f}, and $d$ "
-    "depends on neither $\\rho$ nor $\\phi_s$. No value of those two makes the bifurcation backward. "
-    "Lowering $\\beta_s$ only raises $P_1$, so there is no endemic state anywhere below $R_0 = 1$."
+    f"So more than three infections in four must be fatal. Table 1 has $d$ = {fatality:.4f}, and "
+    "$d$ depends on neither $\\rho$ nor $\\phi_s$. No value of those two makes the bifurcation "
+    "backward. Lowering $\\beta_s$ only raises $P_1$, so there is no endemic state anywhere below "
+    "$R_0 = 1$."
 )
 
 # %% [markdown]
-# The reason is simple. Infection uses up susceptibles, which makes further infection harder. For the
-# opposite to happen here, the disease must kill so many that the population shrinks, and the newborn,
-# who are fully susceptible, become a larger share of it.
+# The reason is simple. Infection uses up susceptibles, which makes further infection harder. For
+# the opposite to happen here, the disease must kill so many that the population shrinks, and the
+# newborn, who are fully susceptible, become a larger share of it.
 #
 # ## The centre-manifold coefficients (Theorems 3 and 4)
 #
-# The paper's second argument is the theorem of Castillo-Chavez and Song. At $R_0 = 1$ the Jacobian has
-# a zero eigenvalue, and near it the amount of infection $z$ obeys
+# The paper's second argument is the theorem of Castillo-Chavez and Song. At $R_0 = 1$ the Jacobian
+# has a zero eigenvalue, and near it the amount of infection $z$ obeys
 #
 # $$\dot z \approx \tfrac{a}{2} z^2 + b\,z\,(\beta_s - \beta_s^*), \qquad
 # a = \sum_{k,i,j} w_k v_i v_j \frac{\partial^2 f_k}{\partial x_i \partial x_j}, \quad
 # b = \sum_{k,i} w_k v_i \frac{\partial^2 f_k}{\partial x_i \partial \beta_s},$$
 #
-# where $v$ and $w$ are the right and left null vectors. With $b > 0$, the bifurcation is backward if
-# $a > 0$. The paper's $a$ is a positive multiple of $(\rho - 1)A - (\mu + \rho\phi_s)B$, with the sums
-# $A$ and $B$ of its condition (9). The size of $a$ depends on how the vectors are scaled, so we
-# compare signs.
+# where $v$ and $w$ are the right and left null vectors. With $b > 0$, the bifurcation is backward
+# if $a > 0$. The paper's $a$ is a positive multiple of $(\rho - 1)A - (\mu + \rho\phi_s)B$, with
+# the sums $A$ and $B$ of its condition (9). The size of $a$ depends on how the vectors are scaled,
+# so we compare signs.
 
 # %%
 printed_a = formula("(rho - 1)*A_9 - (mu + rho*phi_s)*B_9")
@@ -381,9 +379,9 @@ results.claim(
 
 # %% [markdown]
 # Figure 6 says that the backward region widens as $\phi_s$ grows. We draw it from the printed
-# coefficients, from the model, and from the model in the deadly regime: every infection has symptoms
-# ($\xi = 1$), is admitted and dies within hours ($\theta = \eta = 5$, $\gamma_i = \gamma_h = 0.05$), and
-# the comorbid are nearly immune ($\rho = 0.01$).
+# coefficients, from the model, and from the model in the deadly regime: every infection has
+# symptoms ($\xi = 1$), is admitted and dies within hours ($\theta = \eta = 5$,
+# $\gamma_i = \gamma_h = 0.05$), and the comorbid are nearly immune ($\rho = 0.01$).
 
 # %%
 figure, axes = plots.panels(["Printed Eq. (7)", "The model at Table 1", "The deadly regime"])
@@ -418,7 +416,8 @@ results.claim(
     "The backward region widens as phi_s grows.",
     True,
     folds.table1_folds.all(),
-    cause="There is no such region at Table 1. In a deadly regime it widens and then narrows again.",
+    cause="There is no such region at Table 1. In a deadly regime it widens and then narrows "
+    "again.",
 )
 results.check(folds.deadly_fold.idxmin() in (1, 2), "the region widens and then narrows")
 
@@ -433,8 +432,9 @@ fold = table.r0[table.fold].item()
 results.check(c.direction == "backward" and fold < 0.7, "the deadly regime is backward")
 say(
     f"The fatality $d$ = {model.evaluate(formula('d'), deadly):.2f} exceeds the "
-    f"{needed.subs({x: 1, rho: deadly['rho']}):.2f} that is needed, $a$ = {c.a:.1e} is positive, and "
-    f"continuation finds a fold at $R_0$ = {fold:.3f}. At $R_0$ = 0.7, the start decides the end."
+    f"{needed.subs({x: 1, rho: deadly['rho']}):.2f} that is needed, $a$ = {c.a:.1e} is positive, "
+    f"and continuation finds a fold at $R_0$ = {fold:.3f}. At $R_0$ = 0.7, the start decides the "
+    "end."
 )
 
 # %%
@@ -462,9 +462,9 @@ results.check(ends[0] < 1 < 1e5 < ends[1], "one run dies out and the other persi
 # %% [markdown]
 # ## Summary
 #
-# The quadratic, the centre manifold and continuation agree: at the paper's parameters the bifurcation
-# is forward for every $\rho$ and $\phi_s$. The model *can* bend backward, but only for a disease that
-# kills more than three in four. We could not recover 0.4617 from anything printed.
+# The quadratic, the centre manifold and continuation agree: at the paper's parameters the
+# bifurcation is forward for every $\rho$ and $\phi_s$. The model *can* bend backward, but only for
+# a disease that kills more than three in four. We could not recover 0.4617 from anything printed.
 
 # %%
 results.verdicts()
@@ -473,19 +473,20 @@ results.verdicts()
 # ## Exercises
 #
 # **1. Find the error.** Section 3.4 prints
-# $\partial^2 f_3/\partial A^2 = +2\mu\beta_s\delta_a(\mu + \rho\phi_s)/(\Pi_s(\phi_s + \mu))$, where $f_3$
-# is the equation for $E$. Argue from the force of infection that the sign must be wrong, then derive it.
+# $\partial^2 f_3/\partial A^2 = +2\mu\beta_s\delta_a(\mu + \rho\phi_s)/(\Pi_s(\phi_s + \mu))$,
+# where $f_3$ is the equation for $E$. Argue from the force of infection that the sign must be
+# wrong, then derive it.
 
 # %% [markdown] tags=["solution"]
-# The force contains $A/N$, and $N$ contains $A$. So it grows less than in proportion to $A$, and the
-# second derivative is negative.
+# The force contains $A/N$, and $N$ contains $A$. So it grows less than in proportion to $A$, and
+# the second derivative is negative.
 
 # %% tags=["solution"]
 sp.factor(sp.diff(model.rhs[2], "A", 2).subs(model.next_generation.disease_free))
 
 # %% [markdown]
-# **2.** In the deadly regime, lower the death rate $\eta$ until the bifurcation turns forward. Predict the
-# fatality $d$ at that point before you compute it.
+# **2.** In the deadly regime, lower the death rate $\eta$ until the bifurcation turns forward.
+# Predict the fatality $d$ at that point before you compute it.
 
 # %% [markdown] tags=["solution"]
 # With $x = 1$ and $\rho = 0.01$ the threshold is $3.01/4 = 0.7525$. The zero of $a$ must be there.

@@ -3,7 +3,8 @@
 #
 # **Are $\beta_s$, $\rho$ and $\phi_s$ the influential parameters, as the paper concludes?**
 #
-# This notebook covers Sections 4.2 and 4.3 and rebuilds Table 3 and Figures 3 and 4. You will learn to
+# This notebook covers Sections 4.2 and 4.3 and rebuilds Table 3 and Figures 3 and 4. You will learn
+# to
 #
 # - measure local sensitivity with elasticities;
 # - measure global sensitivity with a Latin hypercube and partial rank correlation;
@@ -56,12 +57,12 @@ say(
 # %% [markdown]
 # ## All at once
 #
-# A *Latin hypercube* cuts each parameter's range into as many slices as there are samples, and uses each
-# slice once, pairing them at random. It covers every range evenly with few runs.
+# A *Latin hypercube* cuts each parameter's range into as many slices as there are samples, and uses
+# each slice once, pairing them at random. It covers every range evenly with few runs.
 #
-# The paper takes 500 uniform samples of eight parameters, but it does not give their ranges. We begin
-# with ±20% of Table 1, from the [repaired initial state](01_model.py), and record what the paper
-# records: $I$ on three days, and $R_0$.
+# The paper takes 500 uniform samples of eight parameters, but it does not give their ranges. We
+# begin with ±20% of Table 1, from the [repaired initial state](01_model.py), and record what the
+# paper records: $I$ on three days, and $R_0$.
 
 
 # %%
@@ -77,10 +78,10 @@ def experiment(ranges: dict[str, tuple[float, float]]) -> tuple[pd.DataFrame, pd
 inputs, outputs = experiment(ranges_around(p, names, spread))
 
 # %% [markdown]
-# The *partial rank correlation coefficient* (PRCC) of a parameter takes three steps. Replace all values
-# by their ranks, so that any monotone relation becomes a straight one. Remove from both the parameter and
-# the response whatever the other parameters explain. Correlate what is left. Here it is by hand, for
-# $\theta$ and $R_0$.
+# The *partial rank correlation coefficient* (PRCC) of a parameter takes three steps. Replace all
+# values by their ranks, so that any monotone relation becomes a straight one. Remove from both the
+# parameter and the response whatever the other parameters explain. Correlate what is left. Here it
+# is by hand, for $\theta$ and $R_0$.
 
 # %%
 pair = np.column_stack([inputs.theta.rank(), outputs.R_0.rank()])
@@ -131,8 +132,8 @@ results.figure(
 )
 
 # %% [markdown]
-# Why does $\beta_s$ change sign between day 100 and day 200? A faster epidemic is also over sooner. PRCC
-# assumes a monotone relation, so one should always look at the scatter behind it.
+# Why does $\beta_s$ change sign between day 100 and day 200? A faster epidemic is also over sooner.
+# PRCC assumes a monotone relation, so one should always look at the scatter behind it.
 
 # %%
 days = outputs.columns[:3]
@@ -147,9 +148,9 @@ results.check(ours.I_100.beta_s > 0 > ours.I_200.beta_s, "beta_s changes sign")
 # %% [markdown]
 # ## The ranges decide
 #
-# Our bars are not the paper's, above all for $\rho$ and $\phi_s$. But the ranges were our guess, so we try
-# three more: wider ones; the ranges of the paper's Figure 4 for its three parameters; and a set that we
-# chose, *after seeing Table 3*, to favour comorbidity.
+# Our bars are not the paper's, above all for $\rho$ and $\phi_s$. But the ranges were our guess, so
+# we try three more: wider ones; the ranges of the paper's Figure 4 for its three parameters; and a
+# set that we chose, *after seeing Table 3*, to favour comorbidity.
 
 # %%
 schemes = {
@@ -179,8 +180,8 @@ rho = pd.Series({label: tried[label].R_0.rho for label in schemes})
 results.check(rho.min() < 0.2 and rho.max() > 0.8, "the ranges decide the influence of rho")
 say(
     f"The PRCC of $\\rho$ with $R_0$ runs from {rho.min():.2f} to {rho.max():.2f}. The last choice "
-    "resembles the printed row for $R_0$. That shows the row to be plausible, and no more, since we "
-    "picked those ranges with the answer in view."
+    "resembles the printed row for $R_0$. That shows the row to be plausible, and no more, since "
+    "we picked those ranges with the answer in view."
 )
 results.claim(
     "table3",
@@ -188,8 +189,8 @@ results.claim(
     "The 32 PRCC values.",
     True,
     None,
-    cause=f"The sampling ranges are not stated. Over four choices, the PRCC of rho with R0 runs from "
-    f"{rho.min():.2f} to {rho.max():.2f}.",
+    cause="The sampling ranges are not stated. Over four choices, the PRCC of rho with R0 runs "
+    f"from {rho.min():.2f} to {rho.max():.2f}.",
 )
 results.claim(
     "influential",
@@ -197,13 +198,13 @@ results.claim(
     "beta_s, rho, xi and phi_s are the influential parameters.",
     True,
     None,
-    cause="The ranking depends on the unstated ranges. Near Table 1, beta_s and xi matter, and rho and "
-    "phi_s hardly do.",
+    cause="The ranking depends on the unstated ranges. Near Table 1, beta_s and xi matter, and rho "
+    "and phi_s hardly do.",
 )
 
 # %% [markdown]
-# Signs are another matter. $R_0$ is monotone in these parameters near Table 1, so the elasticities settle
-# them.
+# Signs are another matter. $R_0$ is monotone in these parameters near Table 1, so the elasticities
+# settle them.
 
 # %%
 results.claim(
@@ -227,9 +228,9 @@ results.claim(
 # %% [markdown]
 # ## Figure 4: $R_0$ over three planes
 #
-# The paper takes $\phi_s$ up to 0.1 a day. But $R_0$ depends on $\phi_s$ through its ratio to $\mu$, so all
-# the change happens below about 0.001. We use a log axis, which shows what a linear one hides against its
-# edge.
+# The paper takes $\phi_s$ up to 0.1 a day. But $R_0$ depends on $\phi_s$ through its ratio to
+# $\mu$, so all the change happens below about 0.001. We use a log axis, which shows what a linear
+# one hides against its edge.
 
 # %%
 grids = {
@@ -251,7 +252,8 @@ for axis, (x, y) in zip(axes, planes, strict=True):
 results.figure(
     figure,
     "fig04_r0_planes",
-    "Figure 4. R0 over pairs of parameters, with the others as in Table 1. The white line is R0 = 1.",
+    "Figure 4. R0 over pairs of parameters, with the others as in Table 1. The white line is R0 = "
+    "1.",
     pd.concat({k: v.stack() for k, v in surfaces.items()}, names=["plane", "y", "x"]).rename("R0"),
 )
 
@@ -280,16 +282,16 @@ results.claim(
     "R0 stays below 1 for phi_s up to 0.1 and beta_s up to 2.",
     True,
     (c < 1).all(axis=None),
-    cause=f"At beta_s = 2, R0 exceeds 1 for phi_s below {edge:.2g}. The strip is too thin to see on a "
-    "linear axis, but Table 1 itself lies in it.",
+    cause=f"At beta_s = 2, R0 exceeds 1 for phi_s below {edge:.2g}. The strip is too thin to see "
+    "on a linear axis, but Table 1 itself lies in it.",
 )
 
 # %% [markdown]
 # ## Summary
 #
-# The directions in which the parameters push $R_0$ are mostly as the paper says. Their ranking cannot be
-# checked without the ranges, and comorbidity is influential only far from the fitted values. When you report
-# a PRCC, report the ranges.
+# The directions in which the parameters push $R_0$ are mostly as the paper says. Their ranking
+# cannot be checked without the ranges, and comorbidity is influential only far from the fitted
+# values. When you report a PRCC, report the ranges.
 
 # %%
 results.verdicts()
@@ -297,23 +299,24 @@ results.verdicts()
 # %% [markdown]
 # ## Exercises
 #
-# **1.** How many of the digits printed in Table 3 are meaningful? Repeat the $R_0$ row with twenty seeds.
+# **1.** How many of the digits printed in Table 3 are meaningful? Repeat the $R_0$ row with twenty
+# seeds.
 
 # %% [markdown] tags=["solution"]
-# A PRCC near zero has a standard error of about $1/\sqrt{n}$, so with 500 samples even the second decimal is
-# noise. Values near ±1 are steadier.
+# A PRCC near zero has a standard error of about $1/\sqrt{n}$, so with 500 samples even the second
+# decimal is noise. Values near ±1 are steadier.
 
 # %% tags=["solution"]
 repeats = [latin_hypercube(ranges_around(p, names, spread), samples, s) for s in range(20)]
 pd.DataFrame([prcc(x, model.r0(p | dict(x))).prcc for x in repeats]).agg(["mean", "std"]).round(3)
 
 # %% [markdown]
-# **2.** Find a response for which $\beta_s$ keeps one sign, and which a health minister would care about more
-# than $I$ on one day. Which parameters lead now?
+# **2.** Find a response for which $\beta_s$ keeps one sign, and which a health minister would care
+# about more than $I$ on one day. Which parameters lead now?
 
 # %% [markdown] tags=["solution"]
-# Total deaths grow with transmission however early the peak comes. They also bring out $\theta$ and $\eta$,
-# since this model's patients die only in hospital.
+# Total deaths grow with transmission however early the peak comes. They also bring out $\theta$ and
+# $\eta$, since this model's patients die only in hospital.
 
 # %% tags=["solution"]
 deaths = solve(model, p | dict(inputs), paper.repaired_initial, times=[730], outputs=["deaths"])

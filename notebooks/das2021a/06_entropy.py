@@ -35,9 +35,9 @@ points = min(points, 15) if quick else points
 #
 # $$H = -\sum_i p_i \ln p_i,$$
 #
-# where $p_i$ is the relative frequency of an "event". It says neither what the series is nor how values are
-# grouped into events. The star suggests an equilibrium, but an equilibrium is one number, with no entropy.
-# The text speaks of daily cases, so we read it like this:
+# where $p_i$ is the relative frequency of an "event". It says neither what the series is nor how
+# values are grouped into events. The star suggests an equilibrium, but an equilibrium is one
+# number, with no entropy. The text speaks of daily cases, so we read it like this:
 #
 # 1. The series is the force of infection $\zeta(t)$ on each day of the fitted period, from the
 #    [repaired initial state](01_model.py).
@@ -67,8 +67,9 @@ plots.legend(figure)
 results.figure(figure, "extra_entropy_examples", "How a series becomes a distribution.")
 
 # %% [markdown]
-# An outbreak that dies quickly spends nearly all its days in the lowest bin. One that rises and falls visits
-# every bin. Nothing here is random or irregular: $H$ describes the *shape* of a smooth curve.
+# An outbreak that dies quickly spends nearly all its days in the lowest bin. One that rises and
+# falls visits every bin. Nothing here is random or irregular: $H$ describes the *shape* of a smooth
+# curve.
 #
 # ## Figures 7 and 8
 #
@@ -112,14 +113,18 @@ figure, numbers = draw(entropy, "entropy, nats", "linear")
 results.figure(
     figure,
     "fig08_entropy",
-    f"Figure 8. The entropy of the force of infection, with {bins} bins over each series' own range.",
+    f"Figure 8. The entropy of the force of infection, with {bins} bins over each series' own "
+    "range.",
     numbers,
     error={"value": 0.005},  # rounding can move a day across the edge of a bin
 )
 
 # %% [markdown]
-# The paper describes trends and gives no numbers. We call a trend present if Spearman's rank correlation is
-# beyond ±0.7, a criterion of our own.
+# The dip in panel (b) is where the outbreak neither grows nor dies: after a brief transient the
+# series is nearly flat, and crowds into a few bins.
+#
+# The paper describes trends and gives no numbers. We call a trend present if Spearman's rank
+# correlation is beyond ±0.7, a criterion of our own.
 
 
 # %%
@@ -160,8 +165,8 @@ results.claim(
     "The mean force of infection depends on phi_s at every beta_s.",
     True,
     (np.diff(mean["both"].reshape(points, -1), axis=1) < 0).all(),
-    note=f"Across the plane, beta_s moves it by {np.median(effects[0]):.1f} powers of ten and phi_s by "
-    f"{np.median(effects[1]):.1f} (medians).",
+    note=f"Across the plane, beta_s moves it by {np.median(effects[0]):.1f} powers of ten and "
+    f"phi_s by {np.median(effects[1]):.1f} (medians).",
 )
 results.claim(
     "entropy_correlation",
@@ -183,10 +188,10 @@ results.claim(
 # %% [markdown]
 # ## Does it survive another binning?
 #
-# Our bins were one choice among several that are just as natural. We can use fewer or more. We can use the
-# same bins for every run, so that the runs are comparable. We can space those bins evenly in $\ln\zeta$, which
-# suits a quantity that spans many powers of ten. Or we can do without bins, and take each day's share of the
-# total.
+# Our bins were one choice among several that are just as natural. We can use fewer or more. We can
+# use the same bins for every run, so that the runs are comparable. We can space those bins evenly
+# in $\ln\zeta$, which suits a quantity that spans many powers of ten. Or we can do without bins,
+# and take each day's share of the total.
 
 
 # %%
@@ -212,7 +217,8 @@ survival = pd.DataFrame(
 results.table(
     survival,
     "extra_binning",
-    "Rank correlation of entropy with the mean force of infection, by binning and by what is varied.",
+    "Rank correlation of entropy with the mean force of infection, by binning and by what is "
+    "varied.",
     error=0.002,  # rounding can move a day across the edge of a bin
 )
 
@@ -233,21 +239,23 @@ results.figure(
 own, logs = survival.both.iloc[0], survival.both["shared log bins"]
 results.check(own > 0.7 and logs < -0.7, "log bins reverse the correlation")
 say(
-    f"Over the plane, the correlation is {own:+.2f} with our first reading and {logs:+.2f} with shared "
-    f"log bins. With shared linear bins it is {survival.both['shared bins']:+.2f}, because nearly every "
-    "run sits in the lowest bin."
+    f"Over the plane, the correlation is {own:+.2f} with our first reading and {logs:+.2f} with "
+    f"shared log bins. With shared linear bins it is {survival.both['shared bins']:+.2f}, because "
+    "nearly every run sits in the lowest bin."
 )
 
 # %% [markdown]
-# The reversal has a plain cause. Over most of this plane the outbreak dies out. The faster it dies, the lower
-# its mean, and the more it crowds the lowest of its own linear bins. But the faster it dies, the more powers of
-# ten it crosses, and so the more log bins it visits. One decay gives opposite entropies.
+# The reversal has a plain cause. Over most of this plane the outbreak dies out. The faster it dies,
+# the lower its mean, and the more it crowds the lowest of its own linear bins. But the faster it
+# dies, the more powers of ten it crosses, and so the more log bins it visits. One decay gives
+# opposite entropies.
 #
 # ## Summary
 #
-# On the most direct reading, the paper's trends and its correlation hold, whatever the number of bins. They
-# are a property of linear bins fitted to each curve, and another reasonable binning reverses them. We would not
-# take this entropy as evidence about an epidemic beyond what the curve itself shows.
+# On the most direct reading, the paper's trends and its correlation hold, whatever the number of
+# bins. They are a property of linear bins fitted to each curve, and another reasonable binning
+# reverses them. We would not take this entropy as evidence about an epidemic beyond what the curve
+# itself shows.
 
 # %%
 results.verdicts()
@@ -255,13 +263,13 @@ results.verdicts()
 # %% [markdown]
 # ## Exercises
 #
-# **1.** The paper reads high entropy as a sign that infection reaches much of the population. Construct a series
-# with the same entropy as Table 1's and a million times less infection. Then shuffle its days. What does that say
-# about "disorder"?
+# **1.** The paper reads high entropy as a sign that infection reaches much of the population.
+# Construct a series with the same entropy as Table 1's and a million times less infection. Then
+# shuffle its days. What does that say about "disorder"?
 
 # %% [markdown] tags=["solution"]
-# Bins over a series' own range ignore its scale, and any histogram ignores its order. This entropy sees neither
-# the size of an epidemic nor how erratic it is.
+# Bins over a series' own range ignore its scale, and any histogram ignores its order. This entropy
+# sees neither the size of an epidemic nor how erratic it is.
 
 # %% tags=["solution"]
 (zeta,) = force()
@@ -269,7 +277,8 @@ shuffled = np.random.default_rng(0).permutation(zeta)
 [float(shannon_entropy(x, bins).round(4)) for x in (zeta, zeta / 1e6, shuffled)]
 
 # %% [markdown]
-# **2.** Take the star in $\zeta^*$ literally, as the endemic equilibrium. What would Figure 7a look like?
+# **2.** Take the star in $\zeta^*$ literally, as the endemic equilibrium. What would Figure 7a look
+# like?
 
 # %% [markdown] tags=["solution"]
 # It would be zero at every point that we plotted, since $R_0 < 1$ there and
