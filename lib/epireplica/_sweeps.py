@@ -20,7 +20,7 @@ import sympy as sp
 from ._stepper import _cache_folder
 
 _ADVANCE, _WEIGHT = (0.0, 0.5, 0.5, 1.0), (1 / 6, 1 / 3, 1 / 3, 1 / 6)
-_compiled = numba.njit(cache=True, error_model="numpy", fastmath={"contract"})
+_compiled: Any = numba.njit(cache=True, error_model="numpy", fastmath={"contract"})
 
 
 def _source(rows: Sequence[sp.Expr], z: Sequence[sp.Symbol], p: Sequence[sp.Symbol]) -> str:
@@ -101,17 +101,6 @@ def forward(
 
 
 @_compiled
-def _add_product(out: Any, a: Any, b: Any) -> None:
-    """out += a.T @ b, for small matrices of which `a` is mostly zeros."""
-    for k in range(a.shape[0]):
-        for i in range(out.shape[0]):
-            if a[k, i]:
-                entry = a[k, i]
-                for j in range(out.shape[1]):
-                    out[i, j] += entry * b[k, j]
-
-
-@_compiled
 def _minimise(Q: Any, q: Any, n: int, below: Any, above: Any, gains: Any) -> bool:
     """Minimise one step's quadratic model within the bounds, and eliminate the free controls.
 
@@ -160,9 +149,10 @@ def backward(
     n = size - len(low)
     gains, gradient = np.zeros((steps, size - n, n + 1)), np.zeros((steps + 1, size))
     z, k, J = np.zeros((4, size + n + 2)), np.zeros(n + 2), np.zeros((4, n + 2, size))
-    Z, dk, A = np.zeros((4, size, size)), np.zeros((n + 1, size)), np.zeros((n + 1, size))
-    H, HZ, Q = np.zeros((size, size)), np.zeros((size, size)), np.zeros((size, size))
-    V, VA, Jt = np.zeros((n, n)), np.zeros((n, size)), np.zeros((size, n + 1))
+    # The Hessian Q of a step is the sum of Z.T @ H @ Z over its stages and of A.T @ V @ A.
+    left, right = np.zeros((5, size, size)), np.zeros((5, size, size))
+    Z, A, dk = left[:4], left[4], np.zeros((n + 2, size))
+    H, V, Q = np.zeros((size, size)), np.zeros((size, size)), np.zeros((size, size))
     q, v, below, above = np.zeros(size), np.zeros(n), np.zeros(size - n), np.zeros(size - n)
 
     for i in range(size):  # the terminal cost starts the sweep
@@ -178,7 +168,7 @@ def backward(
 
     exists = True
     for t in range(steps - 1, -1, -1):
-        k[:], dk[:], A[:], Q[:], VA[:] = 0.0, 0.0, 0.0, 0.0, 0.0
+        k[:], dk[:], A[:] = 0.0, 0.0, 0.0
         for s in range(4):  # the stages z, their derivatives Z, and the step's derivative A
             for i in range(size):
                 z[s, i], Z[s, i, i] = path[t, i], 0.0
@@ -190,9 +180,7 @@ def backward(
             jacobian(z[s].ctypes, p[t].ctypes, J[s].ctypes)
             for j in range(size):
                 Z[s, j, j] += 1.0
-                for i in range(n + 1):
-                    Jt[j, i], dk[i, j] = J[s, i, j], 0.0
-            _add_product(dk, Jt, Z[s])
+            np.dot(J[s], Z[s], dk)
             for i in range(n + 1):
                 for j in range(size):
                     A[i, j] += h * _WEIGHT[s] * dk[i, j]
@@ -211,15 +199,16 @@ def backward(
                 z[s, size + j] = h * _WEIGHT[s] * v[j]
                 for i in range(n + 1 if s < 3 else 0):
                     z[s, size + j] += h * _ADVANCE[s + 1] * z[s + 1, size + i] * J[s + 1, i, j]
-            H[:], HZ[:] = 0.0, 0.0
+            for a in range(size - n):  # u**1.5 has a curvature only just inside its bounds
+                z[s, n + a] += 1e-12 * (low[a] + high[a] - 2 * z[s, n + a])
+            H[:] = 0.0
             hessian(z[s].ctypes, p[t].ctypes, H.ctypes)
             for i in range(size):
-                for j in range(i + 1):  # u**1.5 has no curvature to offer at zero
+                for j in range(i + 1):
                     H[j, i] = H[i, j] = H[i, j] if np.isfinite(H[i, j]) else 0.0
-            _add_product(HZ, H, Z[s])
-            _add_product(Q, Z[s], HZ)
-        _add_product(VA, V, A)
-        _add_product(Q, A[:n], VA)
+            np.dot(H, Z[s], right[s])
+        np.dot(V, A, right[4])
+        np.dot(left.reshape(-1, size).T, right.reshape(-1, size), Q)
         for a in range(size - n):
             Q[n + a, n + a] += damping[a]
             below[a], above[a] = low[a] - path[t, n + a], high[a] - path[t, n + a]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,9 @@ class Pontryagin:
     The adjoint of compartment S is the symbol `lambda_S`.
     """
 
-    def __init__(self, model: Model, controls: Sequence[str], cost: str, terminal: str = "0"):
+    def __init__(
+        self, model: Model, controls: Sequence[str], cost: str, terminal: str = "0"
+    ) -> None:
         self.model, self.controls = model, tuple(controls)
         self.cost, self.terminal = model.expression(cost), model.expression(terminal)
         self.multipliers = symbols(f"lambda_{name}" for name in model.compartments)
@@ -98,10 +100,10 @@ class OptimalControl:
     residual: float
     """The share of the cost that any admissible change of the controls saves, to first order."""
     grid_error: float
-    """The relative change in the cost when the time step was last halved."""
+    """The relative change in the cost or the compartments when the time step is halved."""
     iterations: int
     local_costs: tuple[float, ...]
-    """The distinct minima that the starting guesses reached on the coarsest grid, best first."""
+    """The cost of each distinct minimum that the starting guesses reached, best first."""
     steps: pd.DataFrame = field(repr=False)
     """The controls exactly as applied: each row holds from its time until the next."""
     conditions: Pontryagin = field(repr=False)
@@ -129,14 +131,18 @@ class _Path(NamedTuple):
     z: Array
     cost: float
     gradient: Array
+    scale: float
     residual: float
     iterations: int
+    grid_error: float = np.inf
 
 
 class _Problem:
     """The problem in numbers, for any number of equal time steps."""
 
-    def __init__(self, conditions: Pontryagin, parameters: Values, bounds: Array, days: int):
+    def __init__(
+        self, conditions: Pontryagin, parameters: Values, bounds: Array, days: int
+    ) -> None:
         from . import _sweeps  # Numba is slow to import
 
         self.sweeps, self.days, (self.low, self.high) = _sweeps, days, bounds.T.copy()
@@ -170,11 +176,11 @@ class _Problem:
         people, change = abs(z[:, : self.n]), abs(fine[::2] - z)[:, : self.n]
         return fine, float(np.max(change / (people.max(axis=0) + 1e-12 * people.max() + 1e-300)))
 
-    def descend(self, z: Array, limit: int) -> _Path:
+    def descend(self, z: Array, limit: int, floor: float) -> _Path:
         """Damped Newton steps by differential dynamic programming, from the controls in `z`."""
         grid, (z, costs) = self.grid(len(z) - 1), self.run(z)
         width = np.where(self.high > self.low, self.high - self.low, 1.0)
-        floor, damping, polished = 1e-8 * abs(costs).sum() + 1e-300, 0.0, 0
+        damping, polished = 0.0, 0
         for iteration in range(limit + 1):
             scale = max(abs(costs).sum(), floor)
             extra = (damping + 1e-18) * scale / len(z) / width**2
@@ -194,24 +200,57 @@ class _Problem:
                     break
             else:
                 damping = max(10 * damping, 1e-4)
-        return _Path(z, float(costs.sum()), gradient, float(residual), iteration)
+        return _Path(z, float(costs.sum()), gradient, scale, float(residual), iteration)
 
-    def guesses(self, start: Array, per_day: int) -> list[Array]:
-        """Paths under constant controls, on the coarsest grid that integrates them all well."""
+    def refine(self, path: _Path, limit: int, tolerance: float, grid_tolerance: float) -> _Path:
+        """Halve the time step and descend again, until that makes no difference."""
+        fine = self.halve(path.z)[0]
+        while len(fine) <= _MOST_STEPS:
+            coarse, path = path, self.descend(fine, limit, path.scale / 2)
+            fine, drift = self.halve(path.z)
+            error = float(np.maximum(abs(path.cost - coarse.cost) / path.scale, drift))
+            path = path._replace(grid_error=error, iterations=coarse.iterations + path.iterations)
+            if not (error > grid_tolerance and path.residual <= tolerance):
+                break
+        return path
+
+    def on_days(self, z: Array) -> Array:
+        """The controls at the start of each day, from their means over the steps around it."""
+        u, last = z[:-1, self.n :], np.tile([*z[-1, : self.n], *z[-2, self.n :]], (2, 1))
+        parameters, _, *bounds = self.grid(len(u))
+        for _ in range(20):  # they can drop within the last step, so minimise H at its very end
+            instant = (parameters[-1:], 1e-30, *bounds, last, 0 * self.low)
+            last[0, self.n :] += self.sweeps.backward(*self.functions, *instant)[1][0, :, -1]
+        first = u[0] + (5 * (u[0] - u[1]) - 2 * (u[1] - u[2])) / 6
+        nodes = np.vstack([first, (u[:-1] + u[1:]) / 2, last[0, self.n :]])
+        return np.clip(nodes[:: len(u) // self.days], *bounds)
+
+    def guesses(self, start: Array) -> list[Array]:
+        """Paths under constant controls, on the coarsest grid that integrates most of them."""
         levels = np.unique(np.linspace(self.low, self.high, 3), axis=0)
         usable: list[Array] = []
-        while per_day * self.days <= _MOST_STEPS // 4:
-            runs = [self.run(np.tile([*start, *u], (per_day * self.days + 1, 1))) for u in levels]
-            usable = [z for z, c in runs if np.isfinite(c.sum()) and self.halve(z)[1] < 1e-2]
-            if len(usable) == len(levels):
-                break
-            per_day *= 2
+        steps = self.days * -(-100 // self.days)
+        while steps <= _MOST_STEPS // 2 and len(usable) < len(levels):
+            runs = [self.run(np.tile([*start, *u], (steps + 1, 1))) for u in levels]
+            stable = [z for z, c in runs if np.isfinite(c.sum()) and self.halve(z)[1] < 0.1]
+            usable, steps = max(usable, stable, key=len), 2 * steps
         if not usable:
             raise ControlError(
                 "The model and cost could not be integrated under any constant control: a rate "
                 "or the cost may be undefined, or the model too stiff for so many days."
             )
         return usable
+
+
+def _distinct(paths: Sequence[_Path], tolerance: float, gap: float = 1e-6) -> list[_Path]:
+    """The cheapest path, then the other minima whose costs lie a relative `gap` apart."""
+    kept: list[_Path] = []
+    for path in sorted(paths, key=lambda path: path.cost):
+        if kept and path.cost - kept[-1].cost <= gap * path.scale:
+            kept[-1] = path if kept[-1].residual > tolerance >= path.residual else kept[-1]
+        elif not kept or path.residual <= tolerance:
+            kept.append(path)
+    return kept
 
 
 def _bounds(controls: Mapping[str, tuple[float, float]]) -> Array:
@@ -253,11 +292,11 @@ def optimal_control(
     `grid_tolerance`. If that fails, or the optimality residual stays above `tolerance`,
     `ControlError` is raised, or with `strict=False` the result has `converged` false.
     """
-    if not (isinstance(days, int | float | np.number) and days >= 1 and days % 1 == 0):
-        raise ValueError(f"days must be a whole number, at least 1: {days!r}")
+    if not (isinstance(days, int | float | np.number) and 1 <= days <= 50_000 and days % 1 == 0):
+        raise ValueError(f"days must be a whole number, at least 1 and at most 50,000: {days!r}")
     if not (tolerance > 0 and grid_tolerance > 0 and max_iterations >= 1):
         raise ValueError("tolerance, grid_tolerance and max_iterations must be positive.")
-    days, bounds = int(days), _bounds(controls)
+    days, limit, bounds = int(days), int(max_iterations), _bounds(controls)
     conditions = Pontryagin(model, list(controls), cost, terminal)
     start = stack("compartment", initial, model.compartments)
     if start.ndim > 1 or (start < 0).any():
@@ -265,42 +304,24 @@ def optimal_control(
     problem, n = _Problem(conditions, parameters, bounds, days), len(start)
 
     with np.errstate(all="ignore"):  # a trial that overflows is refused, not an error
-        guesses = problem.guesses(start, per_day=-(-100 // days))
-        found = [problem.descend(z, max_iterations) for z in guesses]
-        iterations = sum(path.iterations for path in found)
-        minima: list[_Path] = []
-        for path in sorted(found, key=lambda path: path.cost):
-            distinct = not minima or path.cost - minima[-1].cost > 1e-6 * abs(path.cost)
-            if not minima or (distinct and path.residual <= tolerance):
-                minima.append(path)
-        best, change = minima[0], np.inf
-        scale = 1e-8 * min(abs(problem.run(z)[1]).sum() for z in guesses) + 1e-300
-        while True:
-            fine, drift = problem.halve(best.z)
-            resolved = change <= grid_tolerance and drift <= grid_tolerance
-            if (
-                resolved
-                or len(fine) > _MOST_STEPS
-                or (change < np.inf and best.residual > tolerance)
-            ):
-                break
-            coarse, best = best, problem.descend(fine, max_iterations)
-            change = abs(best.cost - coarse.cost) / max(abs(problem.run(best.z)[1]).sum(), scale)
-            iterations += best.iterations
+        guesses = problem.guesses(start)
+        floor = 1e-8 * np.median([abs(problem.run(z)[1]).sum() for z in guesses]) + 1e-300
+        found = _distinct([problem.descend(z, limit, floor) for z in guesses], tolerance)
+        found = [problem.refine(path, limit, tolerance, grid_tolerance) for path in found]
+        best, *others = _distinct(found, tolerance, grid_tolerance)
+        fine, on_days = problem.halve(best.z)[0], problem.on_days(best.z)
 
-    converged = bool(resolved and best.residual <= tolerance)
+    converged = best.residual <= tolerance and best.grid_error <= grid_tolerance
     if strict and not converged:
         raise ControlError(
-            f"No convergence after {iterations} iterations: the optimality residual is "
-            f"{best.residual:.2g} (tolerance {tolerance:g}), and halving the time step changes the "
-            f"cost by {change:.2g} and the compartments by {drift:.2g} (grid_tolerance "
-            f"{grid_tolerance:g}). Raise max_iterations, give each control a quadratic cost, or "
-            "pass strict=False to inspect the last attempt."
+            f"No convergence after {best.iterations} iterations: the optimality residual is "
+            f"{best.residual:.2g} (tolerance {tolerance:g}) and the grid error "
+            f"{best.grid_error:.2g} (grid_tolerance {grid_tolerance:g}). Raise max_iterations, "
+            "make the costs smooth and quadratic in each control, or pass strict=False to inspect "
+            "the last attempt."
         )
 
     u, per_day = best.z[:-1, n:], (len(best.z) - 1) // days
-    padded = np.vstack([2 * u[0] - u[1], u, 2 * u[-1] - u[-2]])  # a step's value is at its middle
-    on_days = np.clip((padded[:-1] + padded[1:])[::per_day] / 2, *bounds.T)
     index, times = pd.RangeIndex(days + 1, name="day"), np.arange(len(u)) / per_day
     thirds = np.stack([fine[:-1:2, :n], fine[1::2, :n], fine[2::2, :n]])  # for Simpson's rule
     columns = [*np.moveaxis(thirds, -1, 0), *u.T, *problem.grid(len(u))[0].T]
@@ -312,9 +333,9 @@ def optimal_control(
         adjoints=pd.DataFrame(best.gradient[::per_day, :n], index, list(model.compartments)),
         converged=converged,
         residual=best.residual,
-        grid_error=float(change),
-        iterations=iterations,
-        local_costs=tuple(path.cost for path in minima),
+        grid_error=best.grid_error,
+        iterations=best.iterations,
+        local_costs=tuple(path.cost for path in (best, *others)),
         steps=pd.DataFrame(u, pd.Index(times, name="day"), list(controls)),
         conditions=conditions,
         _samples=dict(zip(names, columns, strict=True)),
