@@ -104,7 +104,9 @@ class _System:
                     rtol=max(rtol / 100, 1e-13), atol=atol, mxstep=20_000, full_output=True,
                 )  # fmt: skip
             y = path[-1]
-            if report["message"] != "Integration successful." or not np.isfinite(y).all():
+            # At a singularity LSODA's step can vanish, and it then claims success where it stands.
+            arrived = report["tcur"][-1] >= grid[j + 1] * (1 - 1e-12) and np.isfinite(y).all()
+            if report["message"] != "Integration successful." or not arrived:
                 raise SolverError(f"between days {grid[j]:g} and {grid[j + 1]:g}")
             if column[j + 1] >= 0:
                 rows.append(y[self.keep])

@@ -1,0 +1,62 @@
+"""Textbook models, whose answers are known in closed form."""
+
+from epireplica import Flow, Model
+
+
+def deaths(names):
+    return [Flow(name, None, f"mu*{name}") for name in names]
+
+
+BIRTHS = Flow(None, "S", "Lambda")
+INFECTION, RECOVERY = Flow("S", "I", "beta*S*I/N", name="cases"), Flow("I", "R", "gamma*I")
+P = {"Lambda": 1, "beta": 0.3, "gamma": 0.1, "mu": 0.001}
+
+sir = Model(list("SIR"), ["I"], [BIRTHS, INFECTION, RECOVERY, *deaths("SIR")])
+closed_sir = Model(list("SIR"), ["I"], [INFECTION, RECOVERY])
+sis = Model(list("SI"), ["I"], [INFECTION, Flow("I", "S", "gamma*I")])
+sirs = Model(list("SIR"), ["I"], [INFECTION, RECOVERY, Flow("R", "S", "omega*R")])
+no_births = Model(list("SIR"), ["I"], [INFECTION, RECOVERY, *deaths("SIR")])
+fatal = Model(list("SIR"), ["I"], [INFECTION, RECOVERY, Flow("I", None, "alpha*I")])
+balanced = Model(list("SIR"), ["I"], [Flow(None, "S", "mu*N"), INFECTION, RECOVERY, *deaths("SIR")])
+seir = Model(
+    list("SEIR"),
+    list("EI"),
+    [BIRTHS, Flow("S", "E", "beta*S*I/N"), Flow("E", "I", "sigma*E"), RECOVERY, *deaths("SEIR")],
+)
+two_routes = Model(
+    list("SAIR"),
+    list("AI"),
+    [
+        BIRTHS,
+        Flow("S", "A", "(1 - q)*force*S"),
+        Flow("S", "I", "q*force*S"),
+        Flow("A", "R", "nu*A"),
+        RECOVERY,
+        *deaths("SAIR"),
+    ],
+    {"force": "beta*(I + k*A)/N"},
+)
+two_strains = Model(
+    list("SIJR"),
+    list("IJ"),
+    [
+        *(BIRTHS, INFECTION, RECOVERY),
+        *(Flow("S", "J", "beta_2*S*J/N"), Flow("J", "R", "gamma*J")),
+        *deaths("SIJR"),
+    ],
+)
+host_vector = Model(
+    list("SIUW"),
+    list("IW"),
+    [
+        *(BIRTHS, Flow("S", "I", "b*S*W"), Flow("I", "S", "gamma*I"), *deaths("SI")),
+        *(Flow(None, "U", "A"), Flow("U", "W", "c*U*I")),
+        *(Flow("U", None, "m*U"), Flow("W", None, "m*W")),
+    ],
+)
+# The recovered are reinfected k times as easily as the naive are infected.
+reinfection = Model(
+    list("SIR"),
+    ["I"],
+    [BIRTHS, INFECTION, RECOVERY, Flow("R", "I", "k*beta*R*I/N"), *deaths("SIR")],
+)
