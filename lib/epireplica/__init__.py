@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .project import data_file as data_file
     from .results import Results as Results
     from .results import say as say
+    from .sbml import to_sbml as to_sbml
     from .sensitivity import elasticities as elasticities
     from .sensitivity import latin_hypercube as latin_hypercube
     from .sensitivity import prcc as prcc
@@ -43,6 +44,7 @@ _EXPORTS = {
     "model": ["Flow", "Model"],
     "project": ["data_file"],
     "results": ["Results", "say"],
+    "sbml": ["to_sbml"],
     "sensitivity": ["elasticities", "latin_hypercube", "prcc", "ranges_around"],
     "solver": ["Schedule", "SolverError", "parameters_at", "solve"],
     "stability": ["equilibria"],
