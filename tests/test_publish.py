@@ -55,7 +55,7 @@ def test_publishing_replaces_one_notebooks_results_only(stage, out):
     (out / "p/mine.csv").write_text("mine")
     _publish(out, {A: stage(A, {"a.csv": "2"}, [{"id": "z"}, {"id": "y"}])}, [A, B], prune=True)
 
-    left = {path.name: path.read_text() for path in (out / "p").iterdir()}
+    left = {path.name: path.read_text() for path in (out / "p").iterdir() if path.suffix != ".md"}
     assert left == {"a.csv": "2", "b.csv": "b", "mine.csv": "mine"}
     lists = _read_lists(out)
     assert [row["id"] for row in lists["claims.csv"]] == ["z", "y", "NA"]
@@ -66,7 +66,8 @@ def test_publishing_replaces_one_notebooks_results_only(stage, out):
 def test_a_renamed_notebook_takes_over_its_old_results(stage, out):
     _publish(out, {A: stage(A, {"a.csv": "1", "old.csv": "1"})}, [A])
     _publish(out, {B: stage(B, {"a.csv": "2"})}, [B])
-    assert contents(out / "p") == {"a.csv": b"2"}
+    assert contents(out / "p").keys() == {"a.csv", "README.md"}
+    assert (out / "p/a.csv").read_text() == "2"
 
 
 def test_refused_results_change_nothing(stage, out):
