@@ -34,8 +34,7 @@ beta_s = float(das2021b.parameters["beta_s"] * r0 / _base.r0(das2021b.parameters
 parameters = MappingProxyType(das2021b.parameters | weights | {"beta_s": beta_s, "V": vaccine})
 initial = das2021b.initial
 
-# Ours: Section 4 states neither the horizon t_f nor the epsilon in the upper bound 1 - epsilon.
-days = 100
+# Ours: Section 4 does not state the epsilon in the upper bound 1 - epsilon.
 controls = MappingProxyType({"u": (0.0, 0.99), "v": (0.0, 0.99)})
 
 # Section 4: the terms of each adjoint equation, by where in the Hamiltonian they arise. The paper
@@ -88,12 +87,3 @@ conserving_model = Model(
 )
 conserving_cost = "(epsilon_i*I + epsilon_c*C)/N_0 + (epsilon_u*u**2 + epsilon_v*v**2)/2"
 conserving_parameters = MappingProxyType(parameters | {"V": 0.02, "N_0": sum(initial.values())})
-
-assumptions = (
-    "The control problem runs for 100 days with both controls between 0 and 0.99, because the "
-    "paper states neither its horizon nor its upper bound.",
-    "Figure 9 sets R0 = 1.5 without saying how, so we scale beta_s and keep the rest of Table 1 "
-    "and the printed initial state.",
-    "In system (9) vaccination creates people. Our repaired version moves v V S people a day from "
-    "S to R, with V = 0.02, and counts I and C in the cost as shares of the initial population.",
-)
