@@ -1,5 +1,7 @@
 """Calibration against SciPy's distributions, quadrature, and simulated data with a known truth."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -75,6 +77,15 @@ def test_bands_nest_and_run_past_the_data(posterior):
     order = ["predictive_low", "credible_low", "median", "credible_high", "predictive_high"]
     assert (np.diff(bands[order], axis=1) > 0).all()
     assert abs(posterior.residuals().std() - 1) < 0.2
+
+
+def test_correlated_counts_keep_their_mean_and_their_correlation(posterior):
+    samples = pd.DataFrame({"beta": [0.3] * 4000, "dispersion": 10, "correlation": 0.7})
+    correlated = problem(priors=BETA | {"correlation": Prior(0, 0.9)})
+    expected, counts = replace(posterior, problem=correlated, samples=samples).predict()
+    ratio = (counts / expected)[:, 30:60]  # where counts are large
+    assert ratio.mean() == pytest.approx(1, abs=0.02)
+    assert np.corrcoef(np.log(ratio[:, 10:12]).T)[0, 1] == pytest.approx(0.7, abs=0.04)
 
 
 def test_the_seed_alone_decides_a_chain_and_a_short_one_says_so():

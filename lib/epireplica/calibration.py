@@ -62,8 +62,10 @@ def carry_over(values: Values, means: Array, ratio: Array, lag: Any) -> tuple[Ar
     error is left and the more new error has built up; a first count has an infinite lag.
     """
     correlation, k = (np.reshape(values[x], (-1, 1)) for x in ("correlation", "dispersion"))
-    left = correlation**lag
-    return means * ratio**left, k * (1 - correlation**2) / (1 - left**2)
+    left, settled = correlation**lag, k * (1 - correlation**2)
+    # A power of a ratio whose mean is 1 has a mean below 1; without this the counts would sag.
+    lift = np.exp(left * (1 - left) / (2 * settled))
+    return means * ratio**left * lift, settled / (1 - left**2)
 
 
 class Calibration:
