@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .entropy import shannon_entropy as shannon_entropy
     from .model import Flow as Flow
     from .model import Model as Model
+    from .outbreaks import outbreak as outbreak
     from .project import data_file as data_file
     from .results import Results as Results
     from .results import say as say
@@ -42,6 +43,7 @@ _EXPORTS = {
     "diagram": ["flow_diagram"],
     "entropy": ["shannon_entropy"],
     "model": ["Flow", "Model"],
+    "outbreaks": ["outbreak"],
     "project": ["data_file"],
     "results": ["Results", "say"],
     "sbml": ["to_sbml"],

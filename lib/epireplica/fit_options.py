@@ -1,0 +1,77 @@
+"""The arguments of `epireplica fit`. This module loads quickly; `fit_command` does the work."""
+
+import argparse
+import datetime
+import math
+from pathlib import Path
+
+MODELS = ("das2021a", "das2021b", "saha2022", "pal2022")
+READER_OPTIONS = {
+    "region": "a name or code in a file with several regions",
+    "column": "the heading of the counts",
+    "counts": "cumulative or daily",
+    "gaps": "missing (the default), spread or zero: what to do with days that have no count",
+    "revisions": "keep (the default), backdate or missing: what to do when the total falls",
+    "repeats": "sum, first or last: what to do with rows that share a date",
+    "date_column": "the heading of the dates",
+    "date_order": "dmy, mdy or ymd",
+    "decimal": "the decimal mark, . or ,",
+    "encoding": "such as cp1251",
+    "sheet": "the name of a workbook's sheet",
+}
+
+
+def _date(text: str) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"write a date like 2020-03-25, not {text!r}") from None
+
+
+def _positive(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(
+        f"write a positive number like 35000000 or 3.5e7, not {text!r}"
+    )
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"must be a whole number, not {text!r}")
+    return int(text)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE", help="case counts as CSV, TSV or xlsx")
+    add("--model", required=True, choices=MODELS)
+    add("--population", required=True, type=_positive, metavar="N", help="people in the region")
+    add("--out", required=True, type=Path, metavar="DIR", help="the folder for the results")
+    add("--overwrite", action="store_true", help="replace earlier results in that folder")
+    add("--start", type=_date, metavar="DATE", help="default: the first day with a case")
+    add("--end", type=_date, metavar="DATE", help="default: the last day")
+    add("--forecast", type=_count, default=0, metavar="DAYS", help="carry the bands past the end")
+
+    add = parser.add_argument_group("the fit").add_argument
+    repeated = {"action": "append", "default": []}
+    for flag, options, text in (
+        ("--change", {"type": _date, "metavar": "DATE"}, "let transmission change on this day"),
+        ("--set", {"nargs": 2, "metavar": ("NAME", "VALUE")}, "replace one of the paper's values"),
+        (
+            "--prior",
+            {"nargs": 3, "metavar": ("NAME", "LOW", "HIGH")},
+            "fit this too, or within other bounds; log-uniform if LOW is above 0",
+        ),
+    ):
+        add(flag, help=f"{text}; may be repeated", **repeated, **options)  # type: ignore[arg-type]
+    add("--period", type=_count, metavar="DAYS", help="default: 7 given ten whole weeks, else 1")
+    add("--seed", type=_count, default=1)
+    add("--max-steps", type=_count, default=30_000, metavar="N", help="stop an unconverged chain")
+
+    add = parser.add_argument_group("reading the file").add_argument
+    for name, text in READER_OPTIONS.items():
+        add(f"--{name.replace('_', '-')}", help=text)
