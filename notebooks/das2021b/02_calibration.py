@@ -23,7 +23,7 @@ start = "2020-04-25"
 end = "2021-01-31"
 population = 0  # scales the paper's initial state; 0 leaves it as it is
 forecast_days = 89  # February to April 2021
-starts = 6
+starts = 12
 
 # %%
 from typing import Any
@@ -111,7 +111,7 @@ results.table(
     scores,
     "extra_readings",
     "R² under four readings of a daily case, with the printed initial state: at Table 1, and with "
-    "the paper's four parameters fitted again.",
+    f"the paper's four parameters fitted again (the best of {starts} starts).",
     error={"refitted": 0.002},  # where the optimiser stops along a flat valley
 )
 
@@ -271,7 +271,11 @@ say(f"The posterior median has $R^2$ = {median_r2:.3f}.")
 
 # %%
 weekly_priors = priors | {"correlation": Prior(0, 0.8)}
-by_week = Calibration(model, p, initial, cases, "cases", weekly_priors, period=7, derive=derive)
+period = 7 if len(cases) >= 70 else 1  # fewer weeks could not fix eight unknowns
+results.check(period == 7, "there are ten weeks of data; if not, the weekly fit is really daily")
+by_week = Calibration(
+    model, p, initial, cases, "cases", weekly_priors, period=period, derive=derive
+)
 weekly = by_week.sample(seed, **budget)
 results.check(weekly.converged, "the weekly chain is long enough")
 posteriors = {"daily": daily, "weekly": weekly}

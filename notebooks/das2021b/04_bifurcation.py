@@ -203,13 +203,15 @@ changes = {
     "b": "b is v_2 (u_3 + u_4), with entries of the right null vector and no factor μ/Π_s.",
 }
 for name, change in changes.items():
+    truth = model.evaluate(exact[name], trials)  # formulas this long are compared at random points
+    agrees = [np.allclose(model.evaluate(x[name], trials) / truth, 1) for x in (printed, mended)]
     results.claim(
         f"{name}_formula",
         "Theorem 3",
         f"The printed expression is the centre-manifold coefficient {name}.",
         True,
-        sp.cancel(printed[name] - exact[name]) == 0,
-        repair=(change, sp.cancel(mended[name] - exact[name]) == 0),
+        agrees[0],
+        repair=(change, agrees[1]),
         cause="Its sign is not affected.",
     )
 

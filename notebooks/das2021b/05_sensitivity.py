@@ -50,6 +50,11 @@ greek = dict(zip(names, ["β_s", "μ", "α_e", "ξ", "γ_c", "γ_i"], strict=Tru
 # The paper draws 500 uniform samples of six parameters. Its responses are $I$ and $C$ on three
 # days, and $R_0$. It mentions a 95% confidence domain but gives no ranges, so we begin with ±20% of
 # Table 1 and the printed initial state.
+#
+# Each sample is one whole run of the model, and all 500 are solved in a single batch. The infected
+# fall through many powers of ten by day 200, and ranks are sensitive to the smallest of them, so we
+# ask the solver to control the *relative* error however few people are left. That is what the tiny
+# absolute tolerance, `atol`, does below. With a loose one we would be ranking rounding errors.
 
 
 # %%

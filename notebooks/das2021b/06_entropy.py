@@ -292,7 +292,9 @@ show(shared, "extra_entropy_shared", f"Figure 8 again, with {bins} bins that all
 
 # %% [markdown]
 # The paper gives trends and no numbers. As before, we call a trend present if Spearman's rank
-# correlation is beyond ±0.7. The steps in the curves are single days crossing the edge of a bin.
+# correlation is beyond ±0.7. The steps in the curves come from days crossing the edge of a bin,
+# and along $\gamma_i$ they are as large as the trend. So we accept shared bins as a repair only if
+# the trend also survives one bin more and one bin fewer.
 
 
 # %%
@@ -300,19 +302,26 @@ def rank(x: np.ndarray, y: np.ndarray) -> float:
     return stats.spearmanr(x, y).statistic if np.ptp(y) > 0 else np.nan
 
 
-change = f"all runs share one set of {bins} bins."
-fine = np.linspace(0, edges[-1], 5 * bins + 1)
-finer = {name: shannon_entropy(eta, fine) for name, eta in series.items()}
+def sharing(count: int) -> dict[str, np.ndarray]:
+    """The entropies when all runs share this many bins."""
+    cuts = np.linspace(0, edges[-1], count + 1)
+    return {name: shannon_entropy(eta, cuts) for name, eta in series.items()}
+
+
+nearby, finer = [sharing(bins - 1), shared, sharing(bins + 1)], sharing(5 * bins)
+change = f"all runs share one set of {bins - 1}, {bins} or {bins + 1} bins."
 
 
 def cause(which: list[str]) -> str:
     """How the entropy follows the mean under each rule, at its weakest among these settings."""
     first, second, third = (min(rank(mean[x], h[x]) for x in which) for h in (own, shared, finer))
+    weakest = min(rank(mean[x], h[x]) for x in which for h in nearby)
     return (
         "The paper does not state its bins, and the result depends on them. The "
         f"{'lowest ' * (len(which) > 1)}rank correlation of entropy with the mean force is "
-        f"{first:+.1f} for {bins} bins over each series' own range (our reading of the first "
-        f"paper), {second:+.1f} for {bins} shared bins and {third:+.1f} for {5 * bins} shared bins."
+        f"{first:.1f} for {bins} bins over each series' own range (our reading of the first "
+        f"paper), {second:.1f} for {bins} shared bins, {round(weakest, 1) + 0.0:.1f} at worst with "
+        f"one more or fewer, and {third:.1f} for {5 * bins} shared bins."
     )
 
 
@@ -324,7 +333,7 @@ for panel, (name, (verb, sign)) in zip("abc", trends.items(), strict=True):
         f"The entropy of the force of infection {verb} with {greek[name]}.",
         True,
         sign * rank(lines[name], own[name]) > 0.7,
-        repair=(change, sign * rank(lines[name], shared[name]) > 0.7),
+        repair=(change, all(sign * rank(lines[name], h[name]) > 0.7 for h in nearby)),
         cause=cause([name]),
     )
 for key, where, text, which in (
@@ -337,7 +346,7 @@ for key, where, text, which in (
         f"The entropy rises with the mean force of infection {text}.",
         True,
         all(rank(mean[x], own[x]) > 0.7 for x in which),
-        repair=(change, all(rank(mean[x], shared[x]) > 0.7 for x in which)),
+        repair=(change, all(rank(mean[x], h[x]) > 0.7 for x in which for h in nearby)),
         cause=cause(list(which)),
     )
 results.claim(
@@ -379,7 +388,7 @@ results.figure(figure, "extra_entropy_shapes", "Three waves, as the two rules se
 rules = {
     f"own range, {bins} bins": own,
     f"own range, {5 * bins} bins": {x: shannon_entropy(y, 5 * bins) for x, y in series.items()},
-    f"shared, {bins} bins": shared,
+    **{f"shared, {bins + i} bins": h for i, h in enumerate(nearby, start=-1)},
     f"shared, {5 * bins} bins": finer,
     "each day's share of the total": {x: shannon_entropy(y, None) for x, y in series.items()},
 }
@@ -393,11 +402,11 @@ results.table(
     error=0.01,  # rounding can move a day across the edge of a bin
 )
 results.check(rank(mean["beta_s"], finer["beta_s"]) < 0.7, "finer shared bins lose a trend")
-results.check(rank(mean["gamma_i"], shared["gamma_i"]) < 0.8, "the trend in gamma_i is marginal")
+results.check(abs(rank(mean["gamma_i"], nearby[0]["gamma_i"])) < 0.3, "one bin fewer loses another")
 
 # %% [markdown]
-# So even the repair is fragile. The trend along $\gamma_i$ only just meets our criterion, and with
-# finer shared bins the one along $\beta_s$ is gone.
+# So even the repair is fragile. The trend along $\gamma_i$ is an accident of where the edges fall,
+# and with much finer shared bins the one along $\beta_s$ is gone too.
 
 # %% [markdown]
 # ## Summary
