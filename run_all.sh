@@ -8,7 +8,9 @@ usage() {
 ./run_all.sh check [SELECTION...]     rebuild elsewhere and compare with figures/
 ./run_all.sh test [PYTEST ARGS...]    lint, check types and run the tests
 ./run_all.sh lab [JUPYTER ARGS...]    open the notebooks in JupyterLab
-./run_all.sh init DIR                 make an editable copy of the notebooks and data
+./run_all.sh book [--jobs N]          make a static site in build/book
+./run_all.sh fit FILE ...             fit a model to your own case counts; see fit --help
+./run_all.sh init DIR [--student]     make an editable copy, for students without solutions
 
 A selection is das2021a, das2021a/02 or das2021a/02_calibration; the default is everything.
 See docs/building.md.
@@ -75,7 +77,7 @@ test)
     "$python" -m mypy
     exec "$python" -m pytest "${@:2}"
     ;;
-build | check | lab | init) ;;
+build | check | book | fit | lab | init) ;;
 *) set -- build "$@" ;;
 esac
 EPIREPLICA_PROJECT=$root exec "$python" -P -m epireplica "$@"

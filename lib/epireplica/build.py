@@ -21,7 +21,7 @@ import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
-from . import project
+from . import kept, project
 from .project import BuildError
 from .publish import _Clash, _publish, _read_lists
 
@@ -70,7 +70,7 @@ class _Run:
     """One execution of one notebook."""
 
     def __init__(self, name: str, source: Path, overrides: Mapping[str, str]) -> None:
-        self.name = name
+        self.name, self.inputs = name, kept.inputs(source)
         try:
             self.notebook = jupytext.read(source, fmt="py:percent")
         except ValueError as error:
@@ -197,6 +197,8 @@ def _build(
         saved = executed / f"{run.name}.ipynb"
         try:
             run.execute(scratch, _environment(scratch, strict=not overrides), saved)
+            if executed == kept.executed() and not overrides:
+                kept.keep(run.name, run.inputs, scratch / "results")
             try:
                 _publish(out, {run.name: scratch / "results"}, project.notebooks())
             except _Clash:  # the other notebook may be about to give the file or claim up

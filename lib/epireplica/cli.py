@@ -12,7 +12,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from . import project
+from . import fit_options, project
 from .project import BuildError
 
 
@@ -62,9 +62,23 @@ def _check(args: argparse.Namespace) -> None:
     build._say("The rebuilt tables and claims agree with figures/.")
 
 
+def _book(args: argparse.Namespace) -> None:
+    _own_project()
+    from . import book
+
+    print(f"The book is ready. Open {book.make(args.jobs) / 'index.html'}")
+
+
+def _fit(args: argparse.Namespace) -> None:
+    from . import fit_command
+
+    fit_command.run(args)
+
+
 def _init(args: argparse.Namespace) -> None:
-    project.init(args.folder.expanduser())
-    print(f"Copied the notebooks and data to {args.folder}.")
+    project.init(args.folder.expanduser(), student=args.student)
+    without = ", without solutions," * args.student
+    print(f"Copied the notebooks{without} and data to {args.folder}.")
     print("In that folder, run `epireplica lab` to read and edit, or `epireplica build`.")
 
 
@@ -111,7 +125,9 @@ def _parser() -> argparse.ArgumentParser:
     for name, function, summary in [
         ("build", _build, "run notebooks and publish their figures, tables and claims"),
         ("check", _check, "rebuild elsewhere and compare with figures/"),
+        ("book", _book, "make a static site in build/book, running notebooks that need it"),
         ("lab", _lab, "open the notebooks in JupyterLab, which gets any further arguments"),
+        ("fit", _fit, "fit one of the papers' models to your own case counts"),
         ("init", _init, "make an editable copy of the notebooks and data"),
     ]:
         parsers[name] = commands.add_parser(
@@ -121,6 +137,8 @@ def _parser() -> argparse.ArgumentParser:
     for name in ("build", "check"):
         add = parsers[name].add_argument
         add("selection", nargs="*", help="das2021a, das2021a/02 or das2021a/02_calibration")
+    for name in ("build", "check", "book"):
+        add = parsers[name].add_argument
         add("--jobs", type=_jobs, metavar="N", help="notebooks at once (default: one per core)")
     add = parsers["build"].add_argument
     add("--quick", action="store_true", help="use small samples; results go to build/quick")
@@ -135,6 +153,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--out", type=Path, metavar="DIR", help="put the results in this folder")
     parsers["init"].add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
+    parsers["init"].add_argument("--student", action="store_true", help="leave the solutions out")
+    fit_options.add_arguments(parsers["fit"])
     return parser
 
 
@@ -148,7 +168,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         args.selection += rest  # argparse stops collecting these at the first option
     elif rest:
         parser.error(f"unrecognised arguments: {' '.join(rest)}")
-    if args.command in ("build", "check"):
+    if args.command in ("build", "check", "book", "init"):
         # jsonschema spends two seconds importing this optional URL grammar, which nbformat
         # never uses. None in sys.modules makes the import fail, and jsonschema do without.
         sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]

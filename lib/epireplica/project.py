@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -62,14 +63,29 @@ def notebooks(selection: Sequence[str] = ()) -> dict[str, Path]:
     return {name: path for name, path in found.items() if name in chosen}
 
 
-def init(target: Path) -> None:
-    """Copy the notebooks and data into a new or empty folder, which becomes a project."""
+def init(target: Path, student: bool = False) -> None:
+    """Copy the notebooks, data and docs into a new or empty folder, which becomes a project.
+
+    A `student` copy has an empty cell in the place of each solution.
+    """
     source = root()
+    parts = ["notebooks", "data", *(["docs"] if (source / "docs").is_dir() else [])]
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise BuildError(f"{target} is not an empty folder. Name a new one.")
-    if any(target.resolve().is_relative_to(source / part) for part in ("notebooks", "data")):
+    if any(target.resolve().is_relative_to(source / part) for part in parts):
         raise BuildError(f"{target} is inside a folder that would be copied. Name another.")
-    for part in ("notebooks", "data"):
-        litter = shutil.ignore_patterns(".*", "__pycache__", "*.ipynb")
-        shutil.copytree(source / part, target / part, ignore=litter, copy_function=shutil.copyfile)
+    litter = shutil.ignore_patterns(".*", "__pycache__", "*.ipynb", "*~")
+    # The copy is prepared elsewhere, so that a failure leaves no solutions in the target.
+    with tempfile.TemporaryDirectory() as draft:
+        for part in parts:
+            shutil.copytree(
+                source / part, Path(draft, part), ignore=litter, copy_function=shutil.copyfile
+            )
+        if student:
+            from .student import remove_solutions  # jupytext is slow to import
+
+            remove_solutions(Path(draft))
+        target.mkdir(parents=True, exist_ok=True)
+        for part in parts:
+            shutil.move(Path(draft, part), target / part)
     (target / _MARKER).write_text("This file marks the top folder of an epireplica project.\n")

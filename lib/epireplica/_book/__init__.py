@@ -1,0 +1,1 @@
+"""The book's pages, Sphinx configuration and style."""
