@@ -9,13 +9,51 @@ from types import MappingProxyType
 
 from ..model import Flow, Model
 
+overview = MappingProxyType(
+    {
+        "title": "Dynamics of novel COVID-19 in the presence of Co-morbidity",
+        "authors": "A. K. Saha, C. N. Podder and A. M. Niger",
+        "source": "Infectious Disease Modelling (2022)",
+        "model": "Ten compartments follow comorbidity, masks, quarantine, hospital care and "
+        "reinfection, with parameters for the United States.",
+        "main_results": (
+            *("fit", "rc_formula", "backward", "theorem3", "theorem4"),
+            *("comorbidity_burden", "masks_threshold", "most_important"),
+        ),
+        "assumptions": (
+            "The paper gives no initial state. We start on 24 February 2020 with 331 million "
+            "people, of whom 1,000 are exposed and the rest are in S.",
+            "The paper names no source for its counts, and we use those of The New York Times. "
+            "Daily cases are the flows into I_s and I_sc. A day whose total was revised downward "
+            "is treated as missing, and so is its week.",
+            "The priors of the fits are ours. The extension with a changing contact rate assumes "
+            "that half of symptomatic cases are reported, and its dates of change were tuned to "
+            "the fitted data.",
+            "Figures 4 and 6 need Rc below 1, but Table 5 gives 2.60. We lower β until Rc is "
+            "0.858, the value in the caption of Figure 4.",
+            "The script F, T and τ with subscripts 1 to 3 are the same three parameters. We read "
+            "ω as Ω, β_a as β, and the undefined k_9 as the mean susceptibility in Rc.",
+            "The counterexample to Theorem 4 uses Table 5 with α = 0, recovery a hundred times "
+            "slower, death from the disease ten times faster, and Rc = 1.1.",
+            "The compartments in Figures 16 to 19 are read on day 509, the last of each run.",
+            "Our text does not give the values compared in Figures 8 to 13, so those are ours. "
+            "Figures 9 to 13 start with five in seven susceptible people comorbid, as in the "
+            "disease-free state, so that Rc applies from the first day.",
+        ),
+    }
+)
+
 infectious = ("I_a", "I_s", "I_ac", "I_sc")
 _COMPARTMENTS = ("S", "S_c", "E", *infectious, "Q", "H", "R")
 
 model = Model(
     compartments=_COMPARTMENTS,
     infected=["E", *infectious, "Q", "H"],
-    definitions={"lambda": "(1 - e*m)*beta*(eta_a*I_a + I_s + T_1*I_ac + T_2*I_sc + eta_h*H)/N"},
+    definitions={
+        "lambda": "(1 - e*m)*beta*(eta_a*I_a + I_s + T_1*I_ac + T_2*I_sc + eta_h*H)/N",
+        "d": "d_1 + d_2 + d_3",
+        "l": "l_1 + l_2 + l_3",
+    },
     flows=[
         Flow(None, "S", "Lambda"),
         Flow("S", "E", "lambda*S"),
@@ -25,12 +63,12 @@ model = Model(
         Flow("E", "I_a", "d_1*sigma_i*E"),
         Flow("E", "I_s", "d_2*sigma_i*E", name="cases"),
         Flow("E", "I_ac", "d_3*sigma_i*E"),
-        Flow("E", "I_sc", "(1 - d_1 - d_2 - d_3)*sigma_i*E", name="cases"),
+        Flow("E", "I_sc", "(1 - d)*sigma_i*E", name="cases"),
         Flow("E", "Q", "sigma_q*E"),
         Flow("Q", "I_a", "l_1*Omega*Q"),
         Flow("Q", "I_s", "l_2*Omega*Q", name="cases"),
         Flow("Q", "I_ac", "l_3*Omega*Q"),
-        Flow("Q", "I_sc", "(1 - l_1 - l_2 - l_3)*Omega*Q", name="cases"),
+        Flow("Q", "I_sc", "(1 - l)*Omega*Q", name="cases"),
         *(Flow(x, "H", f"phi_{x[2:]}*{x}", name="admissions") for x in infectious),
         *(Flow(x, "R", f"psi_{x[2:] or x.lower()}*{x}") for x in (*infectious, "Q", "H")),
         *(
@@ -106,6 +144,18 @@ parameters = MappingProxyType({name: row[0] for name, row in table5.items()})
 # Ours, since the paper gives no initial state: the United States, and a small seed.
 population = 331_000_000
 initial = MappingProxyType(dict.fromkeys(_COMPARTMENTS, 0) | {"S": population - 1000, "E": 1000})
+
+# Ours too: the same people, divided between S and S_c as in the disease-free state.
+_COMORBID = round(initial["S"] * parameters["xi"] / (parameters["xi"] + parameters["mu"]))
+comorbid_initial = MappingProxyType(initial | {"S": initial["S"] - _COMORBID, "S_c": _COMORBID})
+
+# Ours: no reinfection, and a disease that almost nobody survives. Theorem 4 fails here.
+deadly_regime = MappingProxyType(
+    parameters
+    | {name: value / 100 for name, value in parameters.items() if name.startswith("psi")}
+    | {name: value * 10 for name, value in parameters.items() if name.startswith("delta")}
+    | {"alpha": 0.0}
+)
 
 window = ("2020-02-24", "2021-07-16")
 
