@@ -93,5 +93,6 @@ def judge(
         before = f"As printed: {value}." if value and number is not None else ""
         value, cause = _text(repair[1], digits), f"{REPAIR}{repair[0]} {before} {cause}"
     elif repair:
-        cause = f"{cause} Tried without success ({_text(repair[1])}): {repair[0]}"
+        outcome = "" if number is None else f" ({_text(repair[1])})"
+        cause = f"{cause} Tried without success{outcome}: {repair[0]}"
     return Claim(shown, value, allowed, " ".join(f"{cause} {note}".split()))

@@ -199,6 +199,10 @@ overview = MappingProxyType(
         "source": "Nonlinear Dynamics 106 (2021), doi:10.1007/s11071-021-06517-w",
         "model": "SEICR is an SEIR model whose infectious people are split into those without and "
         "those with a comorbidity, who recover at different rates.",
+        "main_results": (
+            *("fit", "r0_value", "theorem2", "forward"),
+            *("comorbidity_drives", "entropy_correlation", "control_fig9h"),
+        ),
         "assumptions": (
             "A year has 365 days, so the natural death rate μ is 1/(70.4 × 365) a day.",
             "We follow system (1), in which ξ is the share of infections without comorbidity; the "
@@ -219,9 +223,11 @@ overview = MappingProxyType(
             "of its mean across each parameter's range.",
             "The bins of the entropy are not stated. We use 20 over each series' own range, as for "
             "the first paper, and also bins that all the runs share.",
-            "The horizon of the control problem is not stated. We take 100 days.",
+            "The horizon of the control problem is not stated. We take 100 days, bound the "
+            "controls by 0.99, and scale β_s to reach the R0 of 1.5 that Figure 9 names.",
             "Vaccination in system (9) creates people, so we also solve a version that conserves "
-            "them by moving the vaccinated from S to R.",
+            "them by moving the vaccinated from S to R. It has V = 0.02, and its cost counts I and "
+            "C as shares of N(0).",
         ),
     }
 )
