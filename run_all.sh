@@ -7,6 +7,7 @@ usage() {
                                       rebuild figures, tables and claims
 ./run_all.sh check [SELECTION...]     rebuild elsewhere and compare with figures/
 ./run_all.sh test [PYTEST ARGS...]    lint, check types and run the tests
+./run_all.sh bench [NAME...]          run the benchmarks
 ./run_all.sh lab [JUPYTER ARGS...]    open the notebooks in JupyterLab
 ./run_all.sh book [--jobs N]          make a static site in build/book
 ./run_all.sh fit FILE ...             fit a model to your own case counts; see fit --help
@@ -76,6 +77,10 @@ test)
     "$python" -m ruff format --check .
     "$python" -m mypy
     exec "$python" -m pytest "${@:2}"
+    ;;
+bench)
+    cd "$root"
+    EPIREPLICA_PROJECT=$root exec "$python" -m benchmarks "${@:2}"
     ;;
 build | check | book | fit | lab | init) ;;
 *) set -- build "$@" ;;
