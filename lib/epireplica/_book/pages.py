@@ -22,7 +22,7 @@ _ALSO = {
     "stability": ["Equilibrium"],
 }
 _TOPICS = {
-    "Models": ["model", "solver", "diagram"],
+    "Models": ["model", "solver", "diagram", "sbml"],
     "Equilibria and bifurcations": ["stability", "bifurcation", "continuation"],
     "Sensitivity and entropy": ["sensitivity", "entropy"],
     "Data and calibration": ["cases", "project", "calibration", "fitting", "sampling", "posterior"],
@@ -156,10 +156,10 @@ def _api() -> str:
         "`posterior.Posterior`, is mostly met as a result.",
     ]
     for topic, modules in (_TOPICS | {"Other": sorted(set(_EXPORTS) - placed)}).items():
-        blocks += [f"## {topic}"] if modules else []
+        names = []
         for module in modules:
-            names = [*_EXPORTS.get(module, []), *(f"{module}.{x}" for x in _ALSO.get(module, []))]
-            blocks += map(_entry, names)
+            names += [*_EXPORTS.get(module, []), *(f"{module}.{x}" for x in _ALSO.get(module, []))]
+        blocks += [f"## {topic}", *map(_entry, names)] if names else []
     plots = "```{eval-rst}\n.. automodule:: epireplica.plots\n   :members:\n```"
     return "\n\n".join([*blocks, "## Plots", "These are in `epireplica.plots`.", plots])
 

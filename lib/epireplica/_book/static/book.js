@@ -5,6 +5,17 @@ document.addEventListener("DOMContentLoaded", () => {
     image.replaceWith(link);
     link.append(image);
   }
+  // Sphinx cuts search excerpts from the pages' HTML, where mathematics is still LaTeX.
+  if (typeof Search !== "undefined") {
+    const text = Search.htmlToText;
+    const plain = (_, tex) => tex.replace(/\\([a-zA-Z]+)/g, " $1").replace(/[\\{}]/g, "").trim();
+    Search.htmlToText = (html, anchor) => {
+      const page = new DOMParser().parseFromString(html, "text/html");
+      page.querySelector("#jb-print-docs-body")?.remove(); // a hidden table of contents
+      const words = text(page.documentElement.outerHTML, anchor);
+      return words.replace(/\\\[.*?\\\]/gs, " … ").replace(/\\\((.*?)\\\)/gs, plain);
+    };
+  }
   // A sentence in a table keeps a readable width, and the table scrolls.
   for (const table of document.querySelectorAll("article table")) {
     const cells = [...table.querySelectorAll("td, th")];
