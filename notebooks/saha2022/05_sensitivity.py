@@ -229,6 +229,11 @@ results.check(over_time.beta.iloc[5] > 0.5 > -0.5 > over_time.beta.iloc[-1], "be
 # where that day falls in the wave, and that depends on the initial state, which the paper omits.
 #
 # ## Our lists beside the paper's
+#
+# The next table applies the paper's criterion to our five figures. Do not make much of a single
+# name. With 509 samples a PRCC is uncertain by a few hundredths, so parameters near the cut, such
+# as $\sigma_q$ and $\Omega$, drift in and out of the lists from one seed to the next. Look for the
+# differences that recur in every row.
 
 # %%
 comparison = pd.DataFrame(

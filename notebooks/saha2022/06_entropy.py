@@ -137,6 +137,10 @@ results.figure(
 # its days evenly among the levels, which means that it changes slowly. An outbreak is slowest near
 # the threshold, where it neither grows nor dies.
 #
+# The smaller bump, just to the right of the threshold in the sweep, has the same cause. It marks
+# the contact rate at which one whole wave just fills the window, as in the third panel. A longer
+# window would move it.
+#
 # So we split the sweep at the threshold, and test both halves under several binnings.
 
 # %%
