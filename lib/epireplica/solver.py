@@ -39,15 +39,18 @@ class Schedule:
         return self.values[max(start for start in self.values if start <= day)]
 
 
+def _scheduled(values: Values, schedules: Mapping[str, Schedule], day: float) -> dict[str, Any]:
+    now = {name: schedule.at(day) for name, schedule in schedules.items()}
+    return {name: values[x] if isinstance(x, str) else x for name, x in now.items()}
+
+
 def parameters_at(parameters: Values, day: float) -> dict[str, Any]:
     """The parameters in force on a day, for analyses that take constants, such as `Model.r0`."""
     values = dict(parameters)
     schedules = {name: x for name, x in values.items() if isinstance(x, Schedule)}
     named = {x for s in schedules.values() for x in s.values.values() if isinstance(x, str)}
     require("parameter", named & set(values), sorted(named))
-    for name, schedule in schedules.items():
-        value = schedule.at(day)
-        values[name] = values[value] if isinstance(value, str) else value
+    values |= _scheduled(values, schedules, day)
     return {name: value for name, value in values.items() if name not in named}
 
 
@@ -156,20 +159,25 @@ def solve(
         raise ValueError('Need 0 < rtol < 1, atol > 0, and on_failure "raise" or "nan".')
     times, parameters = _times(days, times), dict(parameters)
     outputs = (outputs,) if isinstance(outputs, str) else tuple(outputs or model.compartments)
-    schedules = [x for x in parameters.values() if isinstance(x, Schedule)]
-    changes = sorted({0, *(day for s in schedules for day in s.values if day < times[-1])})
-    periods = [stack("parameter", parameters_at(parameters, t), model.parameters) for t in changes]
+    schedules = {name: x for name, x in parameters.items() if isinstance(x, Schedule)}
+    changes = sorted({0, *(day for s in schedules.values() for day in s.values if day < times[-1])})
+    first = stack("parameter", parameters_at(parameters, 0), model.parameters)
+    later = [
+        stack("parameter", _scheduled(parameters, schedules, day), list(schedules))
+        for day in changes[1:]
+    ]
     start = stack("compartment", initial, model.compartments)
     if (start < 0).any():
         name = model.compartments[np.argwhere(start < 0)[0, 0]]
         raise ValueError(f"The compartment {name!r} cannot start negative.")
-    shapes = {x.shape[1:] for x in (start, *periods)} - {(), (1,)} or {(1,)}
+    shapes = {x.shape[1:] for x in (start, first, *later)} - {(), (1,)} or {(1,)}
     if len(shapes) > 1 or len(min(shapes)) > 1:
         raise ValueError(f"Arrays of values must be flat and equally long: {sorted(shapes)}")
     (runs,) = shapes.pop()
-    y0, p = np.empty((len(start), runs)), np.empty((len(periods), len(model.parameters), runs))
-    for target, source in ((y0, start), *zip(p, periods, strict=True)):
-        target[:] = source if source.ndim == 2 else source[:, None]
+    y0, p = np.empty((len(start), runs)), np.empty((len(changes), len(model.parameters), runs))
+    y0[:], p[:] = start.reshape(len(start), -1), first if first.ndim == 2 else first[:, None]
+    for period, changed in zip(p[1:], later, strict=True):
+        period[[*map(model.parameters.index, schedules)]] = changed.reshape(len(schedules), -1)
 
     grid = np.union1d(times, changes).astype(float)
     column = np.full(len(grid), -1)
