@@ -129,11 +129,11 @@ growth
 results.claim(
     "population_equation",
     "Lemma 3.2",
-    "The population obeys dN/dt = Pi_s - mu N.",
+    "The population obeys dN/dt = Π_s - μ N.",
     True,
     sp.expand(growth - model.expression("Pi_s - mu*N")) == 0,
     repair=(
-        "subtract the deaths in hospital, eta H.",
+        "subtract the deaths in hospital, η H.",
         sp.expand(growth - model.expression("Pi_s - mu*N - eta*H")) == 0,
     ),
 )
@@ -157,7 +157,7 @@ results.check(runs.values.min() > -1e-9, "no run goes negative")
 results.claim(
     "boundedness",
     "Lemma 3.2",
-    "Solutions are bounded, with N at most Pi_s/mu in the long run.",
+    "Solutions are bounded, with N at most Π_s/μ in the long run.",
     True,
     (N / bound).max() <= 1 + 1e-9,
 )
@@ -173,7 +173,7 @@ outward = model.evaluate(model.rhs[-1], p, wall)
 results.claim(
     "invariant_region",
     "Lemma 3.2",
-    "The box in which each compartment is at most Pi_s/mu is positively invariant.",
+    "The box in which each compartment is at most Π_s/μ is positively invariant.",
     True,
     outward <= 0,
     repair=(
@@ -213,7 +213,7 @@ results.table(
 results.claim(
     "recruitment",
     "Tables 1-2",
-    "Recruitment Pi_s equals mu N, in people a day.",
+    "Recruitment Π_s equals μ N, in people a day.",
     "4.7387e4",
     p["mu"] * table2.printed["N"],
     repair=("C(0) is 180,340,169, not 1,803,340,169.", p["mu"] * table2.repaired["N"]),

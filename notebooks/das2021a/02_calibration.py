@@ -339,6 +339,13 @@ results.table(
     "What one error says about the next: daily counts, and weekly totals with correlated errors.",
     error={name: x.error(persistence) for name, x in fits.items()},
 )
+honest = intervals(weekly_posterior).loc["R0"]
+results.check(honest.high - honest.low > r0.high - r0.low, "the corrected interval is wider")
+say(
+    f"The corrected $R_0$ is {honest['median']:.3f} ({honest.low:.3f} to {honest.high:.3f}). That "
+    f"interval is {(honest.high - honest.low) / (r0.high - r0.low):.1f} times as wide as the daily "
+    "one, and it is the one to quote."
+)
 
 # %% [markdown]
 # ## A forecast

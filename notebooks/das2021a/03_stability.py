@@ -44,7 +44,7 @@ printed_free = ["Pi_s/(phi_s + mu)", "phi_s*Pi_s/(mu*(phi_s + mu))", *"00000"]
 results.claim(
     "disease_free_state",
     "Sect. 3.1",
-    "The disease-free state has S = Pi_s/(phi_s + mu) and C = phi_s S/mu.",
+    "The disease-free state has S = Π_s/(φ_s + μ) and C = φ_s S/μ.",
     True,
     sp.simplify(free - sp.Matrix([model.expression(x) for x in printed_free])).is_zero_matrix,
 )
@@ -80,8 +80,7 @@ results.claim(
     "The printed formula for R0 is the spectral radius of the next-generation matrix.",
     True,
     sp.cancel(ngm.r0 - model.expression(paper.r0_formula)) == 0,
-    note="The printed transition vector has gamma_a for gamma_h in its last row; the formula does "
-    "not.",
+    note="The printed transition vector has γ_a for γ_h in its last row; the formula does not.",
 )
 
 # %% [markdown]
@@ -115,7 +114,7 @@ results.claim(
     model.r0(p),
     cause=f"The paper's own formula gives this value too. At the repaired initial state the "
     f"reproduction number is {at_start:.4f}, which is closer but not equal. R0 = 1.3607 needs "
-    f"beta_s = {critical_value(model, p, 'beta_s', 1.3607):.4f}.",
+    f"β_s = {critical_value(model, p, 'beta_s', 1.3607):.4f}.",
 )
 
 # %% [markdown]
@@ -140,10 +139,10 @@ results.claim(
     True,
     not wrong,
     repair=(
-        "its first entry, which is also an eigenvalue, is -(phi_s + mu), without the factor rho.",
+        "its first entry, which is also an eigenvalue, is -(φ_s + μ), without the factor ρ.",
         set(wrong) == {(0, 0)} and sp.cancel(derived[0, 0] + model.expression("phi_s + mu")) == 0,
     ),
-    note="We read alpha_a as alpha_e.",
+    note="We read α_a as α_e.",
 )
 
 # %% [markdown]
@@ -238,8 +237,7 @@ results.claim(
     True,
     np.allclose(states.printed_formula, states.endemic, rtol=1e-6),
     repair=(
-        "the inflow is zeta (1 + rho phi_s/(rho zeta + mu)) S; it is divided by k_1 in E*, and "
-        "enters R* once.",
+        "the inflow is ζ (1 + ρ φ_s/(ρ ζ + μ)) S; it is divided by k_1 in E*, and enters R* once.",
         np.allclose(mended, endemic.state[mended.index], rtol=1e-6),
     ),
 )

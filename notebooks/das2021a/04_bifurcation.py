@@ -112,18 +112,18 @@ mended = formula(
 results.claim(
     "p2",
     "Eq. (7)",
-    "P_2 is the coefficient of zeta squared.",
+    "P_2 is the coefficient of ζ squared.",
     True,
     same(printed["P_2"], derived["P_2"]),
-    repair=("gamma_a replaces gamma_i in the third term.", same(mended, derived["P_2"])),
+    repair=("γ_a replaces γ_i in the third term.", same(mended, derived["P_2"])),
 )
 results.claim(
     "p1",
     "Eq. (7)",
-    "P_1 is the coefficient of zeta.",
+    "P_1 is the coefficient of ζ.",
     True,
     same(printed["P_1"], derived["P_1"]),
-    cause="It adds mu, a rate, to products of five rates, so no choice of units makes it right.",
+    cause="It adds μ, a rate, to products of five rates, so no choice of units makes it right.",
 )
 
 # %% [markdown]
@@ -278,7 +278,7 @@ results.claim(
 results.claim(
     "theorem4",
     "Theorem 4",
-    "With rho = 0 the bifurcation is forward.",
+    "With ρ = 0 the bifurcation is forward.",
     True,
     (signs.a[signs.rho == 0] < 0).all() and needed.subs(x, 0) == 1,
     note="Backward would need d > 1. The printed a, however, is positive here.",
@@ -353,11 +353,11 @@ results.figure(
 results.claim(
     "backward",
     "Fig. 5a",
-    "Endemic states exist below R0 = 1 for rho between 0.01 and 0.8.",
+    "Endemic states exist below R0 = 1 for ρ between 0.01 and 0.8.",
     True,
     any((table.r0[table.branch > 0] < 1).any() for table in diagrams),
     cause=f"A backward bifurcation needs more than 3/4 of infections to be fatal. Table 1 gives "
-    f"{fatality:.4f}, whatever rho and phi_s are.",
+    f"{fatality:.4f}, whatever ρ and φ_s are.",
 )
 star = 1 - printed["P_1"] ** 2 / (formula("4*mu*k_1*k_2*k_3*k_4*(mu + phi_s)") * printed["P_2"])
 results.claim(
@@ -372,7 +372,7 @@ endemic = shielded[shielded.branch > 0]
 results.claim(
     "transcritical",
     "Fig. 5b",
-    "With rho = 0 there is one endemic state, stable, and only for R0 > 1.",
+    "With ρ = 0 there is one endemic state, stable, and only for R0 > 1.",
     True,
     endemic.branch.nunique() == 1 and endemic.stable.all() and (endemic.r0 > 1).all(),
 )
@@ -413,7 +413,7 @@ results.figure(
 results.claim(
     "backward_region_grows",
     "Fig. 6",
-    "The backward region widens as phi_s grows.",
+    "The backward region widens as φ_s grows.",
     True,
     folds.table1_folds.all(),
     cause="There is no such region at Table 1. In a deadly regime it widens and then narrows "

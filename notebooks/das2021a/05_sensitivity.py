@@ -189,17 +189,17 @@ results.claim(
     "The 32 PRCC values.",
     True,
     None,
-    cause="The sampling ranges are not stated. Over four choices, the PRCC of rho with R0 runs "
+    cause="The sampling ranges are not stated. Over four choices, the PRCC of ρ with R0 runs "
     f"from {rho.min():.2f} to {rho.max():.2f}.",
 )
 results.claim(
     "influential",
     "Sects. 4.2, 5",
-    "beta_s, rho, xi and phi_s are the influential parameters.",
+    "β_s, ρ, ξ and φ_s are the influential parameters.",
     True,
     None,
-    cause="The ranking depends on the unstated ranges. Near Table 1, beta_s and xi matter, and rho "
-    "and phi_s hardly do.",
+    cause="The ranking depends on the unstated ranges. Near Table 1, β_s and ξ matter, and ρ "
+    "and φ_s hardly do.",
 )
 
 # %% [markdown]
@@ -210,18 +210,18 @@ results.claim(
 results.claim(
     "positive_signs",
     "Sect. 4.2",
-    "R0 rises with beta_s, delta_a, rho and xi.",
+    "R0 rises with β_s, δ_a, ρ and ξ.",
     True,
     (local[["beta_s", "delta_a", "rho", "xi"]] > 0).all(),
 )
-results.claim("phi_sign", "Sect. 4.2", "R0 falls with phi_s.", True, local.phi_s < 0)
+results.claim("phi_sign", "Sect. 4.2", "R0 falls with φ_s.", True, local.phi_s < 0)
 results.claim(
     "only_phi_negative",
     "Sect. 4.2",
-    "Of the eight parameters, only phi_s is negatively correlated with R0.",
+    "Of the eight parameters, only φ_s is negatively correlated with R0.",
     True,
     list(local[names].index[local[names] < 0]) == ["phi_s"],
-    cause=f"R0 also falls with theta (elasticity {local.theta:.3f}) and slightly with eta, as the "
+    cause=f"R0 also falls with θ (elasticity {local.theta:.3f}) and slightly with η, as the "
     "paper's own Table 3 shows.",
 )
 
@@ -262,7 +262,7 @@ a, b, c = surfaces.values()
 results.claim(
     "fig4a",
     "Fig. 4a",
-    "Raising rho, and not raising phi_s, can lift R0 above 1.",
+    "Raising ρ, and not raising φ_s, can lift R0 above 1.",
     True,
     ((a < 1).any(axis=1) & (a > 1).any(axis=1)).any()
     and (np.diff(a, axis=1) > 0).all()
@@ -271,7 +271,7 @@ results.claim(
 results.claim(
     "fig4b",
     "Fig. 4b",
-    "R0 rises with both rho and beta_s.",
+    "R0 rises with both ρ and β_s.",
     True,
     (np.diff(b, axis=0) > 0).all() and (np.diff(b, axis=1) > 0).all(),
 )
@@ -279,10 +279,10 @@ edge = critical_value(model, p | {"beta_s": 2}, "phi_s")
 results.claim(
     "fig4c",
     "Fig. 4c",
-    "R0 stays below 1 for phi_s up to 0.1 and beta_s up to 2.",
+    "R0 stays below 1 for φ_s up to 0.1 and β_s up to 2.",
     True,
     (c < 1).all(axis=None),
-    cause=f"At beta_s = 2, R0 exceeds 1 for phi_s below {edge:.2g}. The strip is too thin to see "
+    cause=f"At β_s = 2, R0 exceeds 1 for φ_s below {edge:.2g}. The strip is too thin to see "
     "on a linear axis, but Table 1 itself lies in it.",
 )
 

@@ -137,7 +137,7 @@ for key, where, text, x, y, sign in (
     (
         "mean_phi",
         "Fig. 7a",
-        "The mean force of infection falls with phi_s.",
+        "The mean force of infection falls with φ_s.",
         phi,
         mean["phi_s"],
         -1,
@@ -145,13 +145,13 @@ for key, where, text, x, y, sign in (
     (
         "mean_beta",
         "Fig. 7b",
-        "The mean force of infection rises with beta_s.",
+        "The mean force of infection rises with β_s.",
         beta,
         mean["beta_s"],
         1,
     ),
-    ("entropy_phi", "Fig. 8a", "Its entropy falls with phi_s.", phi, entropy["phi_s"], -1),
-    ("entropy_beta", "Fig. 8b", "Its entropy rises with beta_s.", beta, entropy["beta_s"], 1),
+    ("entropy_phi", "Fig. 8a", "Its entropy falls with φ_s.", phi, entropy["phi_s"], -1),
+    ("entropy_beta", "Fig. 8b", "Its entropy rises with β_s.", beta, entropy["beta_s"], 1),
 ):
     results.claim(key, where, text, True, sign * rank_correlation(x, y) > 0.7, note=reading)
 
@@ -162,11 +162,11 @@ effects = np.abs(
 results.claim(
     "mean_plane",
     "Fig. 7c",
-    "The mean force of infection depends on phi_s at every beta_s.",
+    "The mean force of infection depends on φ_s at every β_s.",
     True,
     (np.diff(mean["both"].reshape(points, -1), axis=1) < 0).all(),
-    note=f"Across the plane, beta_s moves it by {np.median(effects[0]):.1f} powers of ten and "
-    f"phi_s by {np.median(effects[1]):.1f} (medians).",
+    note=f"Across the plane, β_s moves it by {np.median(effects[0]):.1f} powers of ten and "
+    f"φ_s by {np.median(effects[1]):.1f} (medians).",
 )
 results.claim(
     "entropy_correlation",
