@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .model import Flow as Flow
     from .model import Model as Model
     from .outbreaks import outbreak as outbreak
+    from .posterior import Posterior as Posterior
     from .project import data_file as data_file
     from .results import Results as Results
     from .results import say as say
@@ -44,6 +45,7 @@ _EXPORTS = {
     "entropy": ["shannon_entropy"],
     "model": ["Flow", "Model"],
     "outbreaks": ["outbreak"],
+    "posterior": ["Posterior"],
     "project": ["data_file"],
     "results": ["Results", "say"],
     "sbml": ["to_sbml"],

@@ -16,7 +16,6 @@ _ALSO = {
     "claims": ["judge"],
     "control": ["OptimalControl", "Pontryagin", "ControlError"],
     "fitting": ["Fit"],
-    "posterior": ["Posterior"],
     "sampling": ["sample"],
     "solver": ["Solution"],
     "stability": ["Equilibrium"],
@@ -25,7 +24,15 @@ _TOPICS = {
     "Models": ["model", "solver", "diagram", "sbml"],
     "Equilibria and bifurcations": ["stability", "bifurcation", "continuation"],
     "Sensitivity and entropy": ["sensitivity", "entropy"],
-    "Data and calibration": ["cases", "project", "calibration", "fitting", "sampling", "posterior"],
+    "Data and calibration": [
+        "cases",
+        "project",
+        "calibration",
+        "outbreaks",
+        "fitting",
+        "sampling",
+        "posterior",
+    ],
     "Control": ["control"],
     "Notebooks": ["results", "claims", "widgets"],
 }
@@ -34,7 +41,7 @@ _ROUTES = {
     "figures/README.md": "Know what held and what did not",
     "gallery.md": "See every figure",
     "notebooks/tutorial/02_your_own_model.ipynb": "Analyse a model of your own",
-    "docs/case-files.md": "Use your own case counts",
+    "docs/calibration.md": "Fit your own case counts",
     "docs/instructors.md": "Teach from this book",
 }
 
@@ -153,7 +160,7 @@ def _api() -> str:
     blocks = [
         "# API reference",
         "Import these names from `epireplica`. A name that carries its module, such as "
-        "`posterior.Posterior`, is mostly met as a result.",
+        "`fitting.Fit`, is mostly met as a result.",
     ]
     for topic, modules in (_TOPICS | {"Other": sorted(set(_EXPORTS) - placed)}).items():
         names = []
