@@ -262,7 +262,7 @@ results.check(
 
 # %%
 repairs = {
-    "India": "use our reconstruction of Table 2.",
+    "India": "our reconstruction in place of Table 2.",
     "West Bengal": "α is 4.7e-9, not 4.7e-8.",
 }
 excess = table.our_inputs / table.printed - 1

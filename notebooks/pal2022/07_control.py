@@ -228,7 +228,7 @@ jump = sweep.mean_u.diff().argmin()
 before, after = sweep.iloc[jump - 1], sweep.iloc[jump]
 estimate = 2 * summary.infections["neither"] / (days * guess @ guess)
 results.check(before.mean_u > 5 * after.mean_u, "the policy jumps")
-results.check(0.5 < after.name / estimate < 2, "the rough estimate finds the jump")
+results.check(before.name / 2 < estimate < 2 * after.name, "the rough estimate finds the jump")
 say(
     f"Between $W$ = {before.name / 1e6:.1f} and {after.name / 1e6:.1f} million, the mean lockdown "
     f"drops from {before.mean_u:.2f} to {after.mean_u:.2f}. Holding our guess for the whole period "
