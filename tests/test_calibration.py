@@ -9,6 +9,7 @@ import textbook as book
 from scipy import stats
 
 from epireplica import Calibration, Prior, Schedule, r_squared
+from epireplica.posterior import coverage_table, persistence_table
 from epireplica.sampling import ShortChainWarning
 
 model, TRUTH, START = book.closed_sir, {"beta": 0.3, "gamma": 0.1}, {"S": 99_980, "I": 20, "R": 0}
@@ -86,6 +87,15 @@ def test_correlated_counts_keep_their_mean_and_their_correlation(posterior):
     ratio = (counts / expected)[:, 30:60]  # where counts are large
     assert ratio.mean() == pytest.approx(1, abs=0.02)
     assert np.corrcoef(np.log(ratio[:, 10:12]).T)[0, 1] == pytest.approx(0.7, abs=0.04)
+
+
+def test_tables_of_persistence_and_coverage(posterior):
+    table, error = persistence_table({"a": posterior})
+    assert table.before.a == table.after.a and abs(table.after.a) < table.chance.a
+    assert 0 < error.after.a < 0.01
+    later = pd.Series(1e6, pd.date_range("2020-05-24", periods=5))
+    table, _ = coverage_table({"a": posterior}, pd.concat([CASES, later]))
+    assert table.fitted.a > 0.88 and table.forecast.a == 0
 
 
 def test_the_seed_alone_decides_a_chain_and_a_short_one_says_so():

@@ -9,6 +9,7 @@ import pytest
 from epireplica import outbreak, parameters_at
 from epireplica.cli import main
 from epireplica.fit_options import MODELS
+from epireplica.outbreaks import rescale
 from epireplica.papers import das2021b
 
 DATES = pd.date_range("2021-01-01", periods=140, name="date")
@@ -82,3 +83,11 @@ def test_any_papers_model_is_scaled_to_the_outbreak(name):
     assert sum(state[x] for x in paper.model.infected) == pytest.approx(1)
     for day, r in ((30, 3), (31, 0.5)):
         assert paper.model.r0(parameters_at(parameters, day), state=state) == pytest.approx(r, 1e-5)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_rescaled_epidemic_is_the_same_in_proportion(name):
+    paper = import_module(f"epireplica.papers.{name}")
+    small = paper.model.simulate(*rescale(paper.model, paper.parameters, paper.initial, 0.01), 60)
+    whole = paper.model.simulate(paper.parameters, paper.initial, 60)
+    np.testing.assert_allclose(100 * small, whole, rtol=1e-6)

@@ -8,7 +8,7 @@ from matplotlib import pyplot as plt
 from textbook import P
 
 from epireplica import Flow, Model, flow_diagram
-from epireplica.expressions import parse
+from epireplica.expressions import expand_names, parse, positive_roots, same
 
 START = {"S": 999, "I": 1, "R": 0}
 RATES = {"beta": 0.3, "gamma": 0.1}
@@ -29,6 +29,13 @@ def test_names_that_python_or_sympy_reserve_are_parameters():
     assert set(model.parameters) == set(names)
     run = model.simulate(dict.fromkeys(names, 1), {"S": 0.5, "I": 0.5}, days=2)
     assert run.I[2] == pytest.approx(1 / (1 + np.exp(-2)), rel=1e-6)
+
+
+def test_printed_formulas_are_spelt_out_and_compared():
+    matrix = expand_names([["k", "1/k"], ["0", "m"]], {"k": "a + b"}, {"m": "k**2"})
+    other = expand_names([["b + a", "2/(2*a + 2*b)"], ["0", "a**2 + 2*a*b + b**2"]])
+    assert same(matrix, other) and not same(matrix, other.T) and same(matrix[1, 0])
+    np.testing.assert_allclose(positive_roots(np.poly([3, -1, 2, 1j, -1j])), [2, 3])
 
 
 @pytest.mark.parametrize("text", ["__import__('os')", "a.b", "a[0]", "beta S", "a(b)", "a^2", ""])

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import textbook as book
-from scipy import stats
+from scipy import integrate, stats
 
-from epireplica import elasticities, latin_hypercube, prcc, ranges_around, shannon_entropy
+from epireplica import elasticities, latin_hypercube, prcc, ranges_around, shannon_entropy, solve
+from epireplica.entropy import daily_force
 
 CUBE = dict.fromkeys("abc", (0, 1))
 
@@ -66,3 +67,10 @@ def test_entropy():
         shannon_entropy([0, 3], [0, 1, 2])
     with pytest.raises(ValueError, match="finite"):
         shannon_entropy([0, np.nan])
+
+
+def test_the_daily_force_is_the_rate_at_which_susceptibles_fall():
+    p, start = {"beta": np.array([0.2, 0.3]), "gamma": 0.1}, {"S": 990, "I": 10, "R": 0}
+    force = daily_force(book.closed_sir, p, start, 100)
+    left = solve(book.closed_sir, p, start, 100)["S"][:, -1]
+    np.testing.assert_allclose(integrate.simpson(force), np.log(990 / left), rtol=1e-5)

@@ -1,4 +1,4 @@
-"""Shannon entropy of a series."""
+"""The force of infection as a series, its Shannon entropy, and how the two go together."""
 
 from typing import Any
 
@@ -6,7 +6,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from .expressions import Array
+from .expressions import Array, Values
+from .model import Model
+from .solver import solve
+
+
+def daily_force(model: Model, parameters: Values, initial: Values, days: int) -> Array:
+    """The force of infection on days 0 to `days`, with a row for each run of the batch."""
+    runs = solve(model, parameters, initial, days, atol=1e-100)  # a dying outbreak counts too
+    columns = {name: np.reshape(value, (-1, 1)) for name, value in dict(parameters).items()}
+    states = {name: runs[name] for name in model.compartments}
+    return model.evaluate(model.force_of_infection, columns, states)
+
+
+def rank_correlation(x: ArrayLike, y: ArrayLike) -> float:
+    """Spearman's coefficient, or NaN if either series is constant."""
+    return float(stats.spearmanr(x, y).statistic) if np.ptp(x) and np.ptp(y) else np.nan
 
 
 def shannon_entropy(series: ArrayLike, bins: int | ArrayLike | None = 20) -> Any:

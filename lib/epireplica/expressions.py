@@ -61,13 +61,31 @@ def parse(text: str) -> sp.Expr:
         ) from None
 
 
-def expand_names(text: str, *definitions: Mapping[str, str]) -> sp.Expr:
-    """Parse text and spell out its abbreviations. Each may use the ones defined before it."""
+def expand_names(text: str | Iterable[Any], *definitions: Mapping[str, str]) -> Any:
+    """Parse text and spell out its abbreviations. Each may use the ones defined before it.
+
+    A list of texts gives a column, and a list of rows a matrix.
+    """
     known: dict[sp.Symbol, sp.Expr] = {}
     for group in definitions:
         for name, definition in group.items():
             known[sp.Symbol(name)] = parse(definition).xreplace(known)
-    return parse(text).xreplace(known)
+    if isinstance(text, str):
+        return parse(text).xreplace(known)
+    rows = [[row] if isinstance(row, str) else row for row in text]
+    return sp.ImmutableMatrix([[parse(x).xreplace(known) for x in row] for row in rows])
+
+
+def same(a: Any, b: Any = None) -> bool:
+    """Whether two rational expressions or matrices are identically equal; or one is zero."""
+    gaps = sp.Matrix([a if b is None else a - b])
+    return all(sp.expand(sp.numer(sp.together(gap))) == 0 for gap in gaps)
+
+
+def positive_roots(coefficients: Iterable[float]) -> Array:
+    """The positive real roots of a polynomial, in order. The highest power comes first."""
+    roots = np.roots(list(coefficients))
+    return np.sort(roots[np.isreal(roots) & (roots.real > 0)].real)
 
 
 def symbols(names: Iterable[str]) -> list[sp.Symbol]:

@@ -27,6 +27,21 @@ def _transmission(model: Model) -> str:
     raise ValueError("No parameter multiplies every infection: set up a Calibration yourself.")
 
 
+def rescale(
+    model: Model, parameters: Values, initial: Values, scale: float
+) -> tuple[dict[str, Any], dict[str, float]]:
+    """The parameters and state of the same epidemic in a population `scale` times as large.
+
+    Births grow with it, and a transmission rate that is not divided by N shrinks.
+    """
+    p, beta = dict(parameters), _transmission(model)
+    for name in {flow.rate.strip() for flow in model.flows if not flow.source} & set(p):
+        p[name] = scale * p[name]
+    state = {name: scale * people for name, people in dict(initial).items()}
+    p[beta] *= model.r0(parameters, state=initial) / model.r0(p, state=state)
+    return p, state
+
+
 def outbreak(
     model: Model,
     parameters: Values,
@@ -59,11 +74,7 @@ def outbreak(
         )
     beta, first, last = _transmission(model), cases.index.min(), cases.index.max()
     well = {x: 0 if x in model.infected else people for x, people in dict(initial).items()}
-    scale = population / sum(well.values())
-    well = {x: scale * people for x, people in well.items()}
-    known = dict(parameters)
-    for name in {flow.rate.strip() for flow in model.flows if not flow.source} & set(known):
-        known[name] = scale * known[name]
+    known, well = rescale(model, parameters, well, population / sum(well.values()))
     known |= fixed or {}
 
     steps = {0: "R"}

@@ -1,6 +1,6 @@
 """Reading a posterior: intervals, bands, diagnostics and Monte Carlo errors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -77,6 +77,16 @@ class Posterior:
         errors = (data.dropna() - np.median(mean, axis=0)) / np.sqrt(variance)
         return errors.reindex(data.index).rename("residual")
 
+    def persistence(self) -> pd.Series:
+        """The lag-1 autocorrelation of the errors: about the curve ("before"), and once the
+        carried-over share is taken out ("after"). Independent ones seldom exceed "chance"."""
+        after = before = self.residuals().autocorr()
+        if "correlation" in self.samples:
+            independent = replace(self, samples=self.samples.drop(columns="correlation"))
+            before = independent.residuals().autocorr()
+        chance = 2 / np.sqrt(self.problem.data.count())
+        return pd.Series({"before": before, "after": after, "chance": chance})
+
     def predict(self, end: Any = None) -> tuple[Array, Array]:
         """Expected and simulated counts, a row for each sample, for every period up to `end`.
 
@@ -84,8 +94,11 @@ class Posterior:
         forecast, which starts from the last observed error if errors are correlated.
         """
         expected, data = self.problem.expected(self.samples, end) + 1e-9, self.problem.data
-        values = {"correlation": 0.0} | dict(self.samples)
+        values = {name: x.to_numpy() for name, x in self.samples.items()}
         last, rng = np.flatnonzero(data.notna())[-1], np.random.default_rng(self.seed)
+        if "correlation" not in self.samples:
+            k = self.samples[["dispersion"]].to_numpy()
+            return expected, rng.poisson(np.minimum(rng.gamma(k, expected / k), 1e18)).astype(float)
         counts, ratio, lag = np.empty_like(expected), np.ones((len(expected), 1)), np.inf
         for t in range(expected.shape[1]):
             mean, k = carry_over(values, expected[:, [t]], ratio, lag)
@@ -133,3 +146,31 @@ class Posterior:
             parts = [part.select_dtypes("number") for part in parts]
         spread = np.std(np.array(parts, dtype=float), axis=0, ddof=1) / np.sqrt(_GROUPS)
         return 0.0 * parts[0] + spread
+
+
+def intervals(draws: Any) -> pd.DataFrame:
+    """The median and 95% interval of each column of draws."""
+    table = pd.DataFrame(draws).quantile([0.5, 0.025, 0.975]).T
+    return table.set_axis(["median", "low", "high"], axis=1).rename_axis("quantity")
+
+
+def _side_by_side(pairs: Mapping[str, Any]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    table, error = (
+        pd.DataFrame([pair[i] for pair in pairs.values()], pd.Index(pairs, name="fit"))
+        for i in (0, 1)
+    )
+    return table.rename_axis(columns=None), error
+
+
+def persistence_table(fits: Mapping[str, Posterior]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """`Posterior.persistence` with a row for each fit, and its Monte Carlo errors."""
+    return _side_by_side(
+        {name: (x.persistence(), x.error(Posterior.persistence)) for name, x in fits.items()}
+    )
+
+
+def coverage_table(
+    fits: Mapping[str, Posterior], cases: pd.Series
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """`Posterior.coverage` with a row for each fit, and its Monte Carlo errors."""
+    return _side_by_side({name: x.coverage(cases) for name, x in fits.items()})
