@@ -113,7 +113,9 @@ say(
 # Table 5 is headed as estimated and fitted, but it marks no value as fitted, and the paper
 # describes no method. We first run it as printed, from [our initial state](01_model.py). In case
 # that is unfair, we then let the seed $E(0)$ and the *reported fraction* of cases be whatever fits
-# best. Finally we free the contact rate $\beta$ too.
+# best. Finally we free the contact rate $\beta$ too. These also stand in for other starts that the
+# authors may have used: fewer people act much like a lower fraction, and more people already
+# immune act like a lower fraction and a lower $\beta$ together.
 
 # %%
 unstated = {"E(0)": Prior(1, 1e7 * scale, log=True), "reported": Prior(0.01, 1, log=True)}
@@ -262,7 +264,8 @@ results.claim(
     True,
     scores.cumulative["Table 5"] >= 0.9,
     repair=(
-        f"fit the seed and a reported fraction to the totals, which gives R² = {best_total:.2f}.",
+        "fit the seed and a reported fraction, which stands in for the unstated size of the "
+        f"population, to the totals. That gives R² = {best_total:.2f}.",
         best_total >= 0.9,
     ),
     cause=f"From our initial state the model ends with {printed.sum() / 1e6:.0f} million cases, "

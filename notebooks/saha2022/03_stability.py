@@ -230,7 +230,8 @@ effective = model.r0(near, state=states)
 results.claim(
     "linear_derivative",
     "Theorem 3",
-    "With the printed weights, dL/dt is (Rc − 1) k_7/η_h times the weighted sum of the infectious.",
+    "The derivative of the linear Lyapunov function is (Rc − 1) k_7/η_h times the weighted sum of "
+    "the infectious.",
     True,
     np.allclose(change, promised),
     repair=(
@@ -250,16 +251,19 @@ results.claim(
 # $$\dot r = \xi + r\left(\xi - \frac{\Lambda}{S} - (T_3 - 1)\lambda\right) \le \xi - \mu r.$$
 #
 # So every solution approaches the part of $\mathcal D$ where $r \le \xi/\mu$. In that part the
-# susceptibility is at most $\mathbb F$, and the paper's argument goes through. Both conditions
-# matter: the first exercise breaks the theorem with $T_3 < 1$, and
+# susceptibility is at most $\mathbb F$, and the paper's argument goes through. Two assumptions
+# of the paper matter: the first exercise breaks the result with $T_3 < 1$, and
 # [the next notebook](04_bifurcation.py) does so with $\alpha > 0$.
+#
+# One step remains. *LaSalle's principle* says that solutions end up where $\dot{\mathcal L}$ is
+# zero and stays zero. That has to be the disease-free state alone.
 
 # %%
 rising, attracting = change > 1e-4, states.S_c <= states.S * p["xi"] / p["mu"]
 results.claim(
     "linear_lyapunov",
     "Theorem 3",
-    "The linear function never increases in the feasible region if α = 0 and Rc ≤ 1.",
+    "The linear Lyapunov function never increases in the feasible region if α = 0 and Rc ≤ 1.",
     True,
     not rising.any(),
     repair=(
@@ -274,7 +278,7 @@ still = slopes(near, incubating).iloc[0]
 results.claim(
     "linear_zero_set",
     "Theorem 3",
-    "The derivative of the linear function is zero only where nobody is infected.",
+    "The derivative of the linear Lyapunov function is zero only where nobody is infected.",
     True,
     abs(still[infected] @ weights) > 1e-9,
     repair=(
@@ -289,9 +293,9 @@ results.claim(
     "Without reinfection, the disease-free state is globally stable whenever Rc < 1.",
     True,
     arrives(near, feasible(8 if quick else 24, evenness=0.2), nobody),
-    note="Tested from random states at Rc = 0.99, and proved once the gap is closed. It needs α = "
-    "0, which only the section's heading states, and T3 ≥ 1; there are counterexamples without "
-    "either.",
+    note="Tested from random states at Rc = 0.99. The printed proof has a gap, which the notebook "
+    "closes with the paper's own assumption that T3 > 1. The theorem's sentence omits α = 0, which "
+    "its heading and the abstract state.",
 )
 
 # %% [markdown]
@@ -362,36 +366,56 @@ results.claim(
     "The weighted digraph is strongly connected, so all its cofactors are positive.",
     True,
     connected_components(A, connection="strong")[0] == 1 and (c > 0).all(),
+    note="The graph is rebuilt from the printed weights, at Table 5 with α = 0.",
 )
 
 scaled, arcs_in, arcs_out = c[:, None] * A, (A > 0).sum(axis=1), (A > 0).sum(axis=0)
+results.claim(
+    "degrees",
+    "Theorem 4",
+    "In the digraph, one arc leaves vertex 7 (H) and one arc enters vertex 6 (Q).",
+    True,
+    arcs_out[6] == 1 and arcs_in[5] == 1,
+    show=False,
+)
+quoted = (
+    "Tested on this graph only. The paper applies it in the repaired form, so the signs of the "
+    "degrees may just be misprinted. We read its sums as starting at 1."
+)
 whole_inflow = np.isclose(scaled[heads, tails], scaled.sum(axis=1)[tails])
 whole_outflow = np.isclose(scaled[heads, tails], scaled.sum(axis=0)[heads])
 results.claim(
     "theorem5",
     "Theorem 5",
-    "If vertex j has in-degree 1, then c_i a_ij is the sum over k of c_j a_jk.",
+    "For weights a and cofactors c, if vertex j has in-degree 1, then c_i a_ij is the sum over k "
+    "of c_j a_jk.",
     True,
     whole_inflow[arcs_in[tails] == 1].all(),
     repair=("j must have out-degree 1.", whole_inflow[arcs_out[tails] == 1].all()),
-    note="The paper applies it in the repaired form. We read its sums as starting at 1.",
+    note=quoted,
 )
 results.claim(
     "theorem6",
     "Theorem 6",
-    "If vertex j has out-degree 1, then c_i a_ij is the sum over k of c_k a_ki.",
+    "For weights a and cofactors c, if vertex j has out-degree 1, then c_i a_ij is the sum over k "
+    "of c_k a_ki.",
     True,
     whole_outflow[arcs_out[tails] == 1].all(),
     repair=("i must have in-degree 1.", whole_outflow[arcs_in[heads] == 1].all()),
-    note="The paper applies it in the repaired form. We read its sums as starting at 1.",
+    note=quoted,
 )
 results.claim(
-    "constant_c7", "Theorem 4", "The printed c_7 is a cofactor.", True, agree(theirs[6], c[6])
+    "constant_c7",
+    "Theorem 4",
+    "The constant c_7 of the Lyapunov function is the digraph's cofactor, scaled so that c_1 = 1.",
+    True,
+    agree(theirs[6], c[6]),
 )
 results.claim(
     "constants",
     "Theorem 4",
-    "The constants c_2 to c_5 can be set to 1, and c_6 is then 4ΩQ*/(σ_q E*).",
+    "The constants c_2 to c_5 of the Lyapunov function can be set to 1, and c_6 is then "
+    "4ΩQ*/(σ_q E*).",
     True,
     agree(theirs, c),
     cause="The balance at each vertex fixes all the constants once c_1 = 1; c_2 to c_5 are "
@@ -437,22 +461,39 @@ bounded = {name: (x <= bounds + 1e-6).all(axis=0) for name, x in blocks.items()}
 results.claim(
     "block_bounds",
     "Theorem 4",
-    "The derivatives of L_2 to L_7 obey their printed bounds.",
+    "The derivatives of the parts L_2 to L_7 of the Lyapunov function obey their printed bounds.",
     True,
     bounded["the model"][1:].all(),
+    note=f"Tested at {len(states):,} random states, at Table 5 with α = 0.",
 )
 results.claim(
     "first_block_bound",
     "Theorem 4",
-    "The derivative of L_1 obeys its printed bound.",
+    "The derivative of the part L_1 of the Lyapunov function obeys its printed bound.",
     True,
     bounded["the model"][0],
-    cause="The bound treats the population N as constant at N*, but the disease kills.",
+    cause=f"It fails at {np.mean(blocks['the model'][:, 0] > bounds[:, 0] + 1e-6):.0%} of our test "
+    "states. It treats the population N as constant at N*, and holds at all of them if the force "
+    "of infection is divided by N*.",
+)
+results.check(bounded["N held at N*"][0], "the first bound holds with N held at N*")
+cycles = [[(4, 6), (1, 4), (6, 1)], [(6, 1), (2, 6), (7, 2), (1, 7)]]
+results.claim(
+    "cycle_sums",
+    "Theorem 4",
+    "G_46 + G_14 + G_61 and G_61 + G_26 + G_72 + G_17 are sums round cycles of the digraph, and "
+    "are zero.",
+    True,
+    all(arc in printed.arcs for cycle in cycles for arc in cycle)
+    and np.allclose([sum(g[:, j - 1] - g[:, i - 1] for i, j in x) for x in cycles], 0, atol=1e-6),
+    note="Each G_ij is a term for vertex j less a term for vertex i, so every cycle cancels.",
+    show=False,
 )
 results.claim(
     "theorem7",
     "Theorem 7",
-    "If the bounds hold and cancel round every cycle, the cofactors give a Lyapunov function.",
+    "If the bounds on its parts cancel round every cycle of the digraph, weighting the parts by "
+    "the cofactors gives a Lyapunov function.",
     True,
     np.allclose(bounds @ c, 0, atol=1e-4)
     and bounded["N held at N*"].all()
@@ -462,7 +503,7 @@ results.claim(
 results.claim(
     "endemic_lyapunov",
     "Theorem 4",
-    "The printed function never increases in the feasible region if α = 0 and Rc > 1.",
+    "The printed Lyapunov function never increases in the feasible region if α = 0 and Rc > 1.",
     True,
     rises.loc["printed", "the model"] == 0,
     cause=f"At Table 5 it rises at {rises.loc['printed', 'the model']:.0%} of our test states, and "
@@ -503,8 +544,8 @@ plots.legend(figure)
 results.figure(
     figure,
     "extra_counterexample",
-    "Without reinfection, a very deadly disease has an unstable endemic state, and cycles for "
-    "ever.",
+    "Without reinfection, a very deadly disease has an unstable endemic state, and returns "
+    "in large waves.",
     growth,
 )
 
@@ -520,7 +561,8 @@ results.claim(
     cause="Take Table 5 with α = 0, every ψ divided by 100, every δ multiplied by 10, and "
     f"β = {deadly['beta']:.4f}, so that Rc = 1.1. The only endemic state has eigenvalues "
     f"{leading.real:.4f} ± {abs(leading.imag):.3f}i a year, and solutions spiral out to a cycle. "
-    "This disease is almost always fatal; at Table 5 itself we found no counterexample.",
+    "These values meet every condition that the paper states, but describe a disease that is "
+    "almost always fatal; at Table 5 itself we found no counterexample.",
 )
 results.claim(
     "theorem4_table5",
@@ -550,7 +592,7 @@ results.verdicts()
 # %% [markdown]
 # ## Exercises
 #
-# **1.** Our repair of Theorem 3 used $T_3 \ge 1$, yet the paper's Figure 14 recommends $T_3 = 0.3$.
+# **1.** Our repair of Theorem 3 used $T_3 \ge 1$, yet the paper's Figure 14 considers $T_3 = 0.3$.
 # Is the theorem still true there? Use the
 # [condition for a backward bifurcation](../das2021a/04_bifurcation.py) of the first paper to decide
 # where to look.

@@ -107,7 +107,7 @@ A = value(cubic, trials)
 results.claim(
     "outer_signs",
     "Sect. 3.3",
-    "A_1 is positive, and A_4 has the sign of 1 − Rc.",
+    "In the cubic, A_1 is positive and A_4 has the sign of 1 − Rc.",
     True,
     (A[:, 0] > 0).all() and np.array_equal(A[:, 3] > 0, model.r0(trials) < 1),
     show=False,
@@ -216,7 +216,11 @@ results.claim(
     "For Rc > 1, the table gives the number of endemic states.",
     True,
     table3.printed.equals(table3["any cubic"]),
-    repair=("three roots also need f(λ+) < 0.", (above.roots == 1 + 2 * three).all()),
+    repair=(
+        "three roots also need the cubic f to be negative at its second turning point, λ+.",
+        (above.roots == 1 + 2 * three).all(),
+    ),
+    note=f"Tested by counting the roots of {len(above):,} random cubics.",
 )
 results.claim(
     "table4",
@@ -229,6 +233,7 @@ results.claim(
         "f(λ+) < 0 and none otherwise, as the paper's prose says.",
         (under.roots == 2 * two).all(),
     ),
+    note=f"Tested by counting the roots of {len(under):,} random cubics.",
 )
 
 # %% [markdown]
@@ -261,12 +266,13 @@ results.claim(
 results.claim(
     "coefficient_signs",
     "Sect. 3.4",
-    "With the values of Table 5, A_2 and A_3 are both negative.",
+    "With the values of Table 5, the coefficients A_2 and A_3 of the cubic are both negative.",
     True,
     (value(cubic, p)[1:3] < 0).all(),
     repair=("take α = 50, as Figure 4 does, and Rc = 0.858.", (value(cubic, q)[1:3] < 0).all()),
     cause="At Table 5 both are positive.",
 )
+results.check(value(cubic, p)[1:3] > 0, "A_2 and A_3 are positive at Table 5")
 
 # %%
 diagram = branches(model, q, "beta", (0.05 * critical, 1.3 * critical))
@@ -312,8 +318,9 @@ results.claim(
     "With α = 50 the bifurcation is backward: a stable endemic state exists at Rc = 0.858.",
     True,
     [x.stable for x in at_rc] == [True, False, True],
-    note=f"The fold is at Rc = {fold:.5f}. With α = 50 the recovered are fifty times more "
-    "susceptible than people never infected; Table 5 has 0.0001.",
+    note=f"We lower β to reach that Rc. Endemic states exist down to Rc = {fold:.5f}. With α = 50 "
+    "the recovered are fifty times as susceptible as healthy people never infected; Table 5 has "
+    "0.0001.",
 )
 say(
     f"The bifurcation is backward, and dramatically so: endemic states exist down to $R_c$ = "
@@ -335,8 +342,10 @@ say(
 # %% [markdown]
 # ## The centre-manifold coefficients
 #
-# The paper's proof is the sign of the coefficient $a$. It prints the Jacobian, its right and left
-# null vectors $w$ and $v$, and then $a$ and $b$. We check each in turn, with $w_3 = v_3 = 1$.
+# Near $R_c = 1$ a small outbreak of size $z$ obeys
+# $\dot z = \frac{a}{2} z^2 + b\,(\beta - \beta^*)\,z$, so with $b > 0$ the bifurcation is backward
+# if $a > 0$. That is the paper's proof. It prints the Jacobian, its right and left null vectors $w$
+# and $v$, and then $a$ and $b$. We check each in turn, with $w_3 = v_3 = 1$.
 
 # %%
 edge = p | {"alpha": alpha, "beta": critical}
@@ -352,6 +361,7 @@ results.claim(
         "reverse the signs in its third row.",
         agree(theirs * np.where(np.arange(10) == 2, -1, 1)[:, None], jacobian),
     ),
+    note="The paper's left null vector has the right signs, so this looks like a misprint.",
 )
 real_parts = np.sort(np.linalg.eigvals(jacobian).real)
 results.claim(
@@ -490,13 +500,14 @@ say(
 results.claim(
     "backward_with_immunity",
     "Sects. 2, 6",
-    "Reinfection at a lower rate than first infection, as the model assumes, can make Rc < 1 "
-    "insufficient for elimination.",
+    "The recovered have some immunity (Sect. 2), and their reinfection can make Rc < 1 "
+    "insufficient for elimination (Sect. 6).",
     True,
     earliest < 1,
-    cause=f"At Table 5 the bifurcation is backward only for α > {turning:.4f}, and endemic states "
-    f"below Rc = 1 need α > {earliest:.3f}. For any parameters with T3 ≥ 1, they need the "
-    "recovered to be more susceptible than people never infected.",
+    cause="Each statement can hold, but not both at once. At Table 5 the bifurcation is backward "
+    f"only for α > {turning:.4f}, and endemic states below Rc = 1 need α > {earliest:.3f}. For any "
+    "parameters with T3 ≥ 1, they need the recovered to be more susceptible than the average "
+    "person never infected.",
 )
 
 # %% [markdown]
@@ -532,12 +543,14 @@ results.claim(
     "Without reinfection there is exactly one endemic state if Rc > 1.",
     True,
     over.any() and (count[over] == 1).all(),
+    note=f"Tested on {over.sum():,} parameter sets. It follows from B_1 > 0 > B_3.",
 )
 b1, b2 = sp.Symbol("B_1", positive=True), sp.Symbol("B_2", negative=True)
 results.claim(
     "theorem2_boundary",
     "Theorem 2 (ii)",
-    "There is exactly one endemic state if B_2 < 0 and either B_3 or the discriminant is zero.",
+    "Without reinfection there is exactly one endemic state if the quadratic has B_2 < 0 and "
+    "either B_3 or its discriminant is zero.",
     True,
     all(
         sum(bool(root.is_positive) for root in sp.roots(b1 * x**2 + b2 * x + b3, x)) == 1
@@ -551,7 +564,7 @@ results.claim(
     "Without reinfection, Rc < 1 makes B_2 positive, so there is no endemic state.",
     True,
     (B[~over, 1] > 0).all() and (count[~over] == 0).all(),
-    note="It relies on T3 ≥ 1, which the paper assumes.",
+    note=f"Tested on {(~over).sum():,} parameter sets. It needs T3 ≥ 1, as the paper assumes.",
 )
 forward = branches(model, p | {"alpha": 0}, "beta", (0.5 * critical, 5 * critical))
 results.claim(
@@ -560,7 +573,8 @@ results.claim(
     "At Table 5 without reinfection, the endemic state is locally stable for Rc > 1.",
     True,
     forward.stable[forward.branch > 0].all(),
-    note="Followed up to Rc = 5. The sign of a proves it only close to Rc = 1.",
+    note="Followed up to Rc = 5. The sign of a proves it only close to Rc = 1, and it fails for "
+    "the values of the counterexample to Theorem 4.",
 )
 
 # %% [markdown]
@@ -632,8 +646,8 @@ sliders(draw, alpha=(0.1, 100, 50, "log"), Rc=(0.1, 1.25, 0.858), exposed=(100, 
 #
 # The cubic, the coefficients $a$ and $b$ and the backward bifurcation are all as the paper says,
 # once some signs and table rows are mended. The phenomenon is real in the model. It needs recovered
-# people to be about one and a half times as susceptible as people never infected, or more, so it is
-# no reason to doubt the threshold $R_c = 1$ for a disease that leaves any immunity.
+# people to be about one and a half times as susceptible as healthy people never infected, or more,
+# so it is no reason to doubt the threshold $R_c = 1$ for a disease that leaves any immunity.
 
 # %%
 results.check(1.4 < turning < 1.6, "the critical alpha is about 1.5")

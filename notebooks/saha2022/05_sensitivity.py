@@ -23,7 +23,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from epireplica import Results, elasticities, latin_hypercube, plots, prcc, say, solve
+from epireplica import Results, latin_hypercube, plots, prcc, say, solve
 from epireplica.expressions import Values
 from epireplica.papers import saha2022 as paper
 
@@ -53,9 +53,10 @@ results.claim("lhs_parameters", "Sect. 5", "The number of sampled parameters.", 
 results.claim(
     "lhs_days",
     "Sect. 5",
-    "The length of each run in days, which is that of the fitted period.",
+    "The length of each run, in days.",
     "509",
     len(pd.date_range(*paper.window)),
+    note="The paper gives no reason; we computed the length of its fitted period.",
 )
 results.claim(
     "baselines_central",
@@ -66,19 +67,16 @@ results.claim(
     cause=f"That fails for {', '.join(lopsided)}. The baseline of {', '.join(outside)} is outside "
     "its range altogether.",
 )
-results.claim(
-    "baselines_table5",
-    "Tables 5, 6",
-    "The baselines of the sensitivity analysis are those of the model.",
-    True,
-    moved.empty,
-    cause=f"They differ for {', '.join(moved)}. The baseline of xi is "
-    f"{table6.baseline.xi / p['xi']:.0f} times that of Table 5.",
+say(
+    f"The baselines of {', '.join(map(plots.symbol, moved))} also differ from Table 5, that of "
+    f"$\\xi$ by a factor of {table6.baseline.xi / p['xi']:.0f}. So this analysis is centred on a "
+    "somewhat different epidemic from the paper's simulations."
 )
 
 # %% [markdown]
-# Keep an eye on $\mu$. Its maximum, 0.0009 a day, is a life expectancy of three years, and it looks
-# like 0.00009 with a zero lost. We sample the table as printed and return to this below.
+# Keep an eye on two rows. That of $e$ cannot be right. And the maximum of $\mu$, 0.0009 a day, is a
+# life expectancy of three years; it looks like 0.00009 with a zero lost. We sample the table as
+# printed and return to both below.
 #
 # ## Figure 15: the reproduction number
 #
@@ -167,17 +165,18 @@ results.table(
 
 # %%
 theirs, ours = set(paper.leading["R_c"]), set(leaders(precise["as printed"]))
-top_nine = set(ranking["mu up to 0.00009"].abs().nlargest(9).index)
-results.check(len(top_nine & theirs) >= 7 and not top_nine & {"mu", "xi"}, "a smaller mu helps")
+mended = set(leaders(precise["mu up to 0.00009"]))
+results.check(len(mended & theirs) >= 7 and not mended & {"mu", "xi"}, "a smaller mu helps")
 results.claim(
     "leading_rc",
     "Fig. 15",
     f"The leading parameters for Rc are {listed(theirs)}.",
     True,
     ours == theirs,
-    cause=f"By the paper's criterion we also find {listed(ours - theirs)}, and do not find "
-    f"{listed(theirs - ours)}. If the maximum of μ is 0.00009 and not 0.0009, "
-    f"{len(top_nine & theirs)} of the paper's nine are among our nine largest.",
+    cause=f"By the paper's criterion, on {len(many):,} samples, we also find "
+    f"{listed(ours - theirs)}, and do not find {listed(theirs - ours)}. A misprint may explain it: "
+    f"if the maximum of μ is 0.00009 and not 0.0009, we find {len(mended & theirs)} of the paper's "
+    f"{len(theirs)}, and besides them only {listed(mended - theirs)}.",
 )
 
 # %% [markdown]
@@ -216,7 +215,8 @@ top.plot(runs["I_s"][:40].T, color=plots.GREY, lw=0.5)
 top.set_ylabel("people in $I_s$")
 plots.people(top)
 bottom.axhspan(-0.5, 0.5, color=plots.GREY, alpha=0.15, lw=0)
-bottom.plot(over_time[shown], label=[plots.symbol(name) for name in shown])
+for name, line in zip(shown, ["-", "-", "-", "--", "--", ":"], strict=True):
+    bottom.plot(over_time[name], ls=line, label=plots.symbol(name))
 bottom.set(xlabel="days", ylabel="PRCC", ylim=(-1, 1))
 plots.legend(figure, columns=6)
 results.figure(
@@ -260,8 +260,10 @@ results.table(
 starts = {"nobody comorbid": paper.initial, "five in seven comorbid": paper.comorbid_initial}
 
 
-def early(start: Values) -> pd.DataFrame:
-    return prcc(inputs, solve(model, values, start, times=[60], outputs=["I_s"])["I_s"][:, 0])
+def early(start: Values, inputs: pd.DataFrame = inputs) -> pd.DataFrame:
+    """The PRCCs with I_s on day 60."""
+    runs = solve(model, p | dict(inputs), start, times=[60], outputs=["I_s"])
+    return prcc(inputs, runs["I_s"][:, 0])
 
 
 by_start = {label: early(start) for label, start in starts.items()}
@@ -285,25 +287,42 @@ for number, name in enumerate(compartments, start=16):
     )
 
 # %% [markdown]
-# One disagreement survives every reading. The paper counts the efficacy of masks, $e$, among the
-# five most important parameters. But $e$ enters only through the factor $\beta\,(1 - em)$, and so
-# few people wear masks in Table 6 that their quality hardly counts.
+# The paper's conclusion names five parameters as the most important, and one is the efficacy of
+# masks, $e$. With Table 6 as printed, $e$ never comes near the criterion, because its range is so
+# narrow. But that is the row whose baseline lies outside its range. If we keep its baseline and
+# maximum, the paper's rule that baselines are central puts the minimum at 0.3. We try that, and
+# ask whether each of the five meets the criterion for some response. We take four times the
+# samples, because $\sigma_q$ lies close to the cut.
 
 # %%
-middle = (table6.low + table6.high) / 2
-reach = ((table6.high - middle) / middle * elasticities(model, p | dict(middle))).abs()
-largest = max(
-    over_time.e.abs().max(), *(abs(x.prcc.e) for x in [*tables.values(), *by_start.values()])
+five = list(paper.most_important)
+
+
+def strongest(found: Iterable[pd.DataFrame]) -> pd.Series:
+    """Each parameter's largest PRCC in size, over several responses."""
+    return pd.concat([table.prcc.abs() for table in found], axis=1).max(axis=1)
+
+
+wider = latin_hypercube(ranges | {"e": paper.repaired_e_range}, 4 * samples, seed)
+before = strongest([*tables.values(), *by_start.values()])
+after = strongest(
+    [prcc(wider, model.r0(p | dict(wider))), *(early(start, wider) for start in starts.values())]
 )
+results.check(after.psi_h > after[["e", "m", "T_3", "sigma_q"]], "psi_h outranks four of the five")
 results.claim(
     "most_important",
     "Sect. 6",
-    "The most important parameters are e, m, β, T3 and σ_q.",
+    "The parameters e, m, β, T3 and σ_q are most important, by the paper's criterion of a PRCC "
+    "beyond ±0.5 (we ask this of at least one response).",
     True,
-    largest > 0.5 and reach[list(paper.most_important)].min() >= reach.nlargest(5).min(),
-    cause=f"The PRCC of e never exceeds {largest:.2f} in size, for any response, day or start that "
-    f"we tried. Its range moves Rc by ±{reach.e:.1%}, against ±{reach.beta:.1%} for β and "
-    f"±{reach.psi_h:.1%} for the recovery rate in hospital, which is not on the list.",
+    (before[five] > 0.5).all(),
+    repair=(
+        "let e run from 0.3, not 0.6, to 0.7, which centres its printed baseline.",
+        (after[five] > 0.5).all(),
+    ),
+    cause=f"The largest PRCC of e then rises from {before.e:.2f} to {after.e:.2f} in size.",
+    note="We cannot tell which range the authors used. Other parameters meet the criterion too, "
+    "and the recovery rate in hospital outranks at least four of the five.",
 )
 signs = precise["as printed"].prcc
 results.claim(
@@ -320,8 +339,9 @@ results.claim(
 #
 # We recover most of the paper's leading parameters for $R_c$, and nearly all if the range of $\mu$
 # has lost a zero. The lists for the compartments overlap with ours, but they cannot be checked
-# without the initial state and the day. Mask efficacy is not influential within Table 6, and the
-# length of a hospital stay is.
+# without the initial state and the day. The five parameters of the paper's conclusion are all
+# influential, once the misprinted range of mask efficacy is widened. So is the length of a hospital
+# stay, which the conclusion leaves out.
 
 # %%
 results.verdicts()
@@ -351,6 +371,7 @@ prcc(alike, model.r0(p | dict(alike))).prcc[["e", "m"]].round(2)
 
 # %% tags=["solution"]
 stays = np.linspace(0.04, 0.16, 7)
+middle = (table6.low + table6.high) / 2
 left_over = solve(
     model, p | dict(middle) | {"psi_h": stays}, paper.initial, times=[509], atol=1e-60
 )

@@ -135,7 +135,16 @@ say(
 # %%
 again = vary("alpha", [0.0001, 0.25, 0.5, 0.75])
 show({"": again}, "fig10_reinfection", "Figure 10. The susceptibility of the recovered.", ["cases"])
-results.claim("fig10", "Fig. 10", "Daily cases rise with reinfection.", True, rises(again))
+peaks = [table.cases.max() / 1e6 for table in again.values()]
+results.claim(
+    "fig10",
+    "Fig. 10, Sect. 6",
+    "Daily cases rise with reinfection.",
+    True,
+    rises(again),
+    note=f"As α goes from 0.0001 to 0.75, values of our choosing, the peak rises from "
+    f"{peaks[0]:.1f} to {peaks[-1]:.1f} million a day.",
+)
 
 # %% [markdown]
 # Reinfection leaves the start of the wave alone, because nobody has recovered yet. It changes the
@@ -197,12 +206,12 @@ results.claim(
 excess = np.divide(*(distance[r"$\beta$ = 0.395"][kind].max() for kind in kinds[::-1]))
 results.claim(
     "comorbidity_burden",
-    "Fig. 12, Sect. 6",
+    "Abstract, Fig. 12, Sect. 6",
     "Cases, hospital cases and deaths are higher with comorbidity than without.",
     True,
     all(rises(lines) for lines in distance.values()),
     note=f"At Table 5, the peak of cases is {excess.cases:.1f} times as high and deaths "
-    f"{excess.deaths:.1f} times.",
+    f"{excess.deaths:.1f} times, if five in seven people start comorbid and not none.",
 )
 results.claim(
     "fig13",
@@ -252,6 +261,17 @@ results.claim(
     cause=f"At e = m = 0.5, Rc is {half:.3f}. It falls below 1 only if the product of e and m "
     f"exceeds {needed:.3f}, which masks of efficacy 0.5 cannot reach at any coverage.",
 )
+good = {"e": 0.85, "m": 0.85}
+masked = run(good).active
+results.claim(
+    "masks_alone",
+    "Abstract",
+    "Efficacious masks, worn in public, could eliminate the disease.",
+    True,
+    model.r0(p | good) < 1 and masked.iloc[-1] < 0.01 * masked.max(),
+    note=f"With efficacy and coverage of 0.85 each, Rc is {model.r0(p | good):.2f}. Their product "
+    f"must exceed {needed:.3f}, so the 0.5 each that Section 4 calls enough is not.",
+)
 corner = p | {"sigma_q": np.geomspace(0.2, 100, 30), "T_3": np.linspace(0, 0.3, 31)[:, None]}
 floor = model.r0(p | {"sigma_q": 1e9, "T_3": np.array([p["T_3"], 1])})
 results.claim(
@@ -266,7 +286,7 @@ results.claim(
 strict = {"beta": p["beta"] / 2, "e": 0.8, "m": 0.5}
 results.claim(
     "elimination",
-    "Abstract, Sect. 6",
+    "Sect. 6",
     "Strict distancing together with highly effective masks can eliminate the disease.",
     True,
     model.r0(p | strict) < 1 and run(strict).active.iloc[-1] < 0.01 * run(strict).active.max(),
@@ -431,9 +451,9 @@ say(
 #
 # ## Summary
 #
-# All the trends of Figures 8 to 13 hold. The thresholds are less kind than the paper says: masks
-# that are half effective cannot stop this epidemic, and tracing alone never can. Within those
-# limits, a planner must choose between postponing the wave and softening it.
+# All the trends of Figures 8 to 13 hold. Very good masks can stop this epidemic, as the abstract
+# says, but masks that are half effective cannot, and tracing alone never can. Within those limits,
+# a planner must choose between postponing the wave and softening it.
 
 # %%
 results.verdicts()

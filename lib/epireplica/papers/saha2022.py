@@ -17,8 +17,8 @@ overview = MappingProxyType(
         "model": "Ten compartments follow comorbidity, masks, quarantine, hospital care and "
         "reinfection, with parameters for the United States.",
         "main_results": (
-            *("fit", "rc_formula", "backward", "theorem3", "theorem4"),
-            *("comorbidity_burden", "masks_threshold", "most_important"),
+            *("fit", "backward", "theorem3", "theorem4"),
+            *("masks_alone", "comorbidity_burden", "fig10", "most_important"),
         ),
         "assumptions": (
             "The paper gives no initial state. We start on 24 February 2020 with 331 million "
@@ -36,6 +36,11 @@ overview = MappingProxyType(
             "The counterexample to Theorem 4 uses Table 5 with α = 0, recovery a hundred times "
             "slower, death from the disease ten times faster, and Rc = 1.1.",
             "The compartments in Figures 16 to 19 are read on day 509, the last of each run.",
+            "Table 6 puts the baseline of e, 0.5, below its minimum, 0.6. Figures 15 to 19 use the "
+            "table as printed. For the conclusion on the most important parameters we also try a "
+            "minimum of 0.3, which centres the baseline as the paper says it should be.",
+            "In Figures 8 to 13 we read daily infected cases as new symptomatic cases, and daily "
+            "hospitalized cases as new admissions.",
             "Our text does not give the values compared in Figures 8 to 13, so those are ours. "
             "Figures 9 to 13 start with five in seven susceptible people comorbid, as in the "
             "disease-free state, so that Rc applies from the first day.",
@@ -194,6 +199,9 @@ table6 = MappingProxyType(
         "eta_h": (0.65, 0.7, 0.75),
     }
 )
+
+# Ours: the range of e that has its baseline in the middle, as Section 5 says of every range.
+repaired_e_range = (0.3, 0.7)
 
 # Section 5: the parameters named as leading for each response of Figures 15 to 19.
 _ALWAYS = ("m", "beta", "T_3", "sigma_i", "sigma_q", "psi_s", "psi_h", "eta_h")
