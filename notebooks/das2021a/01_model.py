@@ -24,6 +24,7 @@ import pandas as pd
 import sympy as sp
 
 from epireplica import Results, flow_diagram, latin_hypercube, plots, ranges_around, say, solve
+from epireplica.expressions import same
 from epireplica.papers import das2021a as paper
 
 results = Results("das2021a/01_model")
@@ -114,6 +115,25 @@ results.claim(
     True,
     all(sp.factor(rate.xreplace(positive)).is_nonnegative for rate in when_empty),
 )
+listed = sp.Matrix(
+    [
+        model.expression(text).subs(x, 0)
+        for x, text in zip(model.states, paper.when_empty, strict=True)
+    ]
+)
+stray = sp.diag(1, 1, 1, 1, sp.Symbol("S"), 1, 1)
+results.claim(
+    "boundary_rates",
+    "Lemma 3.1",
+    "The seven printed expressions are the derivatives when each compartment is empty.",
+    True,
+    same(listed, sp.Matrix(when_empty)),
+    repair=(
+        "the expression for I has a stray factor, which leaves its sign as it is.",
+        same(listed, stray * sp.Matrix(when_empty)),
+    ),
+    note="We read T as C in the expression for E.",
+)
 
 # %% [markdown]
 # ## The population is bounded (Lemma 3.2)
@@ -160,6 +180,7 @@ results.claim(
     "Solutions are bounded, with N at most Π_s/μ in the long run.",
     True,
     (N / bound).max() <= 1 + 1e-9,
+    note=f"It follows from dN/dt ≤ Π_s - μ N, and was tested on {len(trials)} parameter sets.",
 )
 
 # %% [markdown]
@@ -199,7 +220,7 @@ recruitment.rename_axis("C(0)").round(1).to_frame()
 
 # %% [markdown]
 # Several deletions agree with the five printed digits of $\Pi_s$, and they differ by too little to
-# matter. We take 180,340,169: it removes a doubled 3, and the same authors' second paper prints
+# matter. We take 180,340,169: it removes a doubled 3, and the group's second paper prints
 # exactly that number. Table 2's $J(0)$ can only be $H(0)$.
 
 # %%

@@ -21,7 +21,7 @@ import sympy as sp
 from scipy import optimize
 
 from epireplica import Results, critical_value, equilibria, latin_hypercube, plots, say
-from epireplica.expressions import expand_names
+from epireplica.expressions import expand_names, same
 from epireplica.papers import das2021a as paper
 from epireplica.stability import eigenvalues
 
@@ -80,7 +80,23 @@ results.claim(
     "The printed formula for R0 is the spectral radius of the next-generation matrix.",
     True,
     sp.cancel(ngm.r0 - model.expression(paper.r0_formula)) == 0,
-    note="The printed transition vector has γ_a for γ_h in its last row; the formula does not.",
+)
+new, moves = (
+    sp.Matrix([model.expression(x) for x in column])
+    for column in (paper.new_infections, paper.transitions)
+)
+mended_moves = moves.copy()
+mended_moves[3] = moves[3].subs("gamma_a", sp.Symbol("gamma_h"))
+results.claim(
+    "splitting",
+    "Sect. 3.1",
+    "The equations for E, A, I and H are the printed new infections minus the printed transitions.",
+    True,
+    same(new - moves, model.rhs[2:6, :]),
+    repair=(
+        "γ_h replaces γ_a in the last transition, as it does in the paper's formula for R0.",
+        same(new - mended_moves, model.rhs[2:6, :]),
+    ),
 )
 
 # %% [markdown]
@@ -112,8 +128,8 @@ results.claim(
     "R0 at the values of Table 1.",
     "1.3607",
     model.r0(p),
-    cause=f"The paper's own formula gives this value too. At the repaired initial state the "
-    f"reproduction number is {at_start:.4f}, which is closer but not equal. R0 = 1.3607 needs "
+    cause=f"The paper's own formula gives the computed value. At the repaired initial state "
+    f"the reproduction number is {at_start:.4f}, which is closer but not equal. R0 = 1.3607 needs "
     f"β_s = {critical_value(model, p, 'beta_s', 1.3607):.4f}.",
 )
 
@@ -155,8 +171,33 @@ results.claim(
 # - If $R_0 > 1$, then $n$ falls from above 1 to 0 as real $\lambda$ grows, and must cross 1 at a
 #   positive eigenvalue.
 #
-# (In our text the limit is printed as $\lambda \to 0$, and $n$ lacks its leading factor.) We test
-# the theorem on parameter sets that reach ten times above and below Table 1.
+# Here are the two printed steps that lead to $n$.
+
+# %%
+lam = sp.Symbol("lambda")
+quartic, n = (expand_names(text, paper.exit_rates) for text in (paper.quartic, paper.n_1))
+results.claim(
+    "quartic",
+    "Theorem 1",
+    "Four eigenvalues at the disease-free state are the roots of the printed quartic.",
+    True,
+    same((ngm.F - ngm.V - lam * sp.eye(4)).det(method="berkowitz"), -quartic),
+)
+results.claim(
+    "n_lambda",
+    "Theorem 1",
+    "The printed function n_1(λ) equals R0 at λ = 0.",
+    True,
+    same(n.subs(lam, 0), ngm.r0),
+    repair=(
+        "n_1 includes the factor that stands before the bracket in the line above its definition.",
+        same(expand_names(paper.leading_factor) * n.subs(lam, 0), ngm.r0),
+    ),
+    note="The limit in which n_1 vanishes is λ → ∞; our text has λ → 0.",
+)
+
+# %% [markdown]
+# We test the theorem itself on parameter sets that reach ten times above and below Table 1.
 
 # %%
 ranges = {name: (value / 10, value * 10) for name, value in p.items()} | {"xi": (0.01, 1)}
@@ -167,10 +208,11 @@ results.check(0.2 < np.mean(r0 > 1) < 0.8, "the trials fall on both sides of the
 results.claim(
     "theorem1",
     "Theorem 1",
-    "The disease-free state is stable if R0 < 1 and unstable if R0 > 1.",
+    "The disease-free state is locally stable if R0 < 1 and unstable if R0 > 1.",
     True,
     np.array_equal(growth > 0, r0 > 1),
-    note=f"Tested on {len(trials):,} parameter sets.",
+    note=f"The proof holds once its slips are mended. Also tested on {len(trials):,} parameter "
+    "sets.",
 )
 
 # %%

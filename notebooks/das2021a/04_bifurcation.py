@@ -32,7 +32,7 @@ from epireplica import (
     plots,
     say,
 )
-from epireplica.expressions import expand_names
+from epireplica.expressions import expand_names, same
 from epireplica.papers import das2021a as paper
 
 results = Results("das2021a/04_bifurcation")
@@ -98,13 +98,13 @@ results.table(
     "The coefficients of Eq. (7) at Table 1.",
 )
 
-
-def same(a: sp.Expr, b: sp.Expr) -> bool:
-    return sp.expand(sp.numer(sp.together(a - b))) == 0
-
-
+role = "is the {} of the quadratic for the endemic force of infection ζ."
 results.claim(
-    "p0", "Eq. (7)", "P_0 is the constant term.", True, same(printed["P_0"], derived["P_0"])
+    "p0",
+    "Eq. (7)",
+    f"The printed P_0 {role.format('constant term')}",
+    True,
+    same(printed["P_0"], derived["P_0"]),
 )
 mended = formula(
     paper.quadratic["P_2"].replace("(1 - xi)*(mu + gamma_i)", "(1 - xi)*(mu + gamma_a)")
@@ -112,7 +112,7 @@ mended = formula(
 results.claim(
     "p2",
     "Eq. (7)",
-    "P_2 is the coefficient of ζ squared.",
+    f"The printed P_2 {role.format('leading coefficient')}",
     True,
     same(printed["P_2"], derived["P_2"]),
     repair=("γ_a replaces γ_i in the third term.", same(mended, derived["P_2"])),
@@ -120,10 +120,12 @@ results.claim(
 results.claim(
     "p1",
     "Eq. (7)",
-    "P_1 is the coefficient of ζ.",
+    f"The printed P_1 {role.format('middle coefficient')}",
     True,
     same(printed["P_1"], derived["P_1"]),
-    cause="It adds μ, a rate, to products of five rates, so no choice of units makes it right.",
+    cause="It adds μ, a rate, to products of five rates, so no choice of units makes it right. At "
+    f"Table 1 it is {model.evaluate(printed['P_1'] / derived['P_1'], p):.0f} times the derived "
+    "value. Some of it may have been lost in the extraction of the text.",
 )
 
 # %% [markdown]
@@ -138,6 +140,12 @@ def positive_roots(quadratic: dict[str, sp.Expr], values: dict[str, float]) -> n
     return np.sort(roots[np.isreal(roots) & (roots.real > 0)].real)
 
 
+def case(quadratic: dict[str, sp.Expr], values: dict[str, float]) -> int:
+    """Which case of Theorem 2 applies, or 0 for none."""
+    P2, P1, P0 = (model.evaluate(x, values) for x in quadratic.values())
+    return 2 if P0 < 0 else 4 if P1 > 0 else 1 if P1**2 > 4 * P2 * P0 else 0
+
+
 ranges = {"beta_s": (5, 600), "rho": (0.003, 0.03), "phi_s": (1e-3, 1e-2)}
 rows = []
 for trial in latin_hypercube(ranges, 20 if quick else samples, seed, log=ranges).to_dict("records"):
@@ -145,27 +153,29 @@ for trial in latin_hypercube(ranges, 20 if quick else samples, seed, log=ranges)
     found = sorted(model.evaluate("zeta", q, x.state) for x in equilibria(model, q)[1:])
     roots = positive_roots(derived, q)
     results.check(len(roots) == len(found) and np.allclose(roots, found), "our quadratic is right")
-    P2, P1, P0 = (model.evaluate(x, q) for x in derived.values())
-    case = 2 if P0 < 0 else 4 if P1 > 0 else 1 if P1**2 > 4 * P2 * P0 else 0
-    rows.append({"case of Theorem 2": case, "endemic states": len(found)})
+    rows.append({"derived": case(derived, q), "printed": case(printed, q), "states": len(found)})
 counts = pd.DataFrame(rows)
-pd.crosstab(counts["case of Theorem 2"], counts["endemic states"])
+pd.crosstab(counts.derived.rename("case of Theorem 2"), counts.states.rename("endemic states"))
 
 # %% [markdown]
 # The derived roots match every time. Theorem 2 counts positive roots from the signs of the
-# coefficients, and with the derived ones its cases 1, 2 and 4 are borne out. (Our row 0 is a case
-# that it does not list: complex roots.)
+# coefficients: two in its case 1, at least one in case 2, and none in case 4. With the derived
+# coefficients all three are borne out. (Our row 0 is a case that it does not list: complex roots.)
 
 # %%
-listed = counts[counts["case of Theorem 2"] > 0]
-results.check(listed["case of Theorem 2"].nunique() == 3, "all three cases occur")
+promised = counts[["printed", "derived"]].map({1: 2, 2: 1, 4: 0}.get)
+miscounted = (promised.notna() & promised.ne(counts.states, axis=0)).sum()
+results.check({1, 2, 4} <= set(counts.derived), "all three cases occur")
 results.claim(
     "theorem2",
     "Theorem 2",
-    "The signs of the coefficients give two (case 1), one (case 2) or no (case 4) endemic states.",
+    "The signs of P_0, P_1 and the discriminant tell whether there are two endemic states "
+    "(case 1), at least one (case 2) or none (case 4).",
     True,
-    listed["case of Theorem 2"].map({1: 2, 2: 1, 4: 0}).equals(listed["endemic states"]),
-    note="With the derived coefficients.",
+    miscounted.printed == 0,
+    repair=("use the derived coefficients in place of Eq. (7).", miscounted.derived == 0),
+    cause=f"The printed ones give the wrong count in {miscounted.printed} of the trials.",
+    note=f"Tested on {len(counts)} parameter sets of a deadly disease, with all three cases.",
 )
 
 # %% [markdown]
@@ -242,46 +252,142 @@ say(
 # b = \sum_{k,i} w_k v_i \frac{\partial^2 f_k}{\partial x_i \partial \beta_s},$$
 #
 # where $v$ and $w$ are the right and left null vectors. With $b > 0$, the bifurcation is backward
-# if $a > 0$. The paper's $a$ is a positive multiple of $(\rho - 1)A - (\mu + \rho\phi_s)B$, with
-# the sums $A$ and $B$ of its condition (9). The size of $a$ depends on how the vectors are scaled,
-# so we compare signs.
+# if $a > 0$. We check the paper's ingredients first, at random parameters moved to $R_0 = 1$.
 
 # %%
-printed_a = formula("(rho - 1)*A_9 - (mu + rho*phi_s)*B_9")
-rows = []
-for r in (0, 0.01, p["rho"], 0.8):
-    for f in (p["phi_s"], 1e-3, 0.1):
-        q = p | {"rho": r, "phi_s": f}
-        c = centre_manifold(model, q, "beta_s")
-        theirs = model.evaluate(printed_a, q | {"beta_s": c.critical})
-        rows.append({"rho": r, "phi_s": f, "printed_a": theirs, "a": c.a, "b": c.b})
-signs = pd.DataFrame(rows)
-results.table(
-    signs,
-    "extra_centre_manifold",
-    "The printed a, up to a positive factor, and the derived a and b. Other values are Table 1's.",
+spread = {name: (value / 2, value * 1.5) for name, value in p.items()}
+points = latin_hypercube(spread, 20, seed)
+points["beta_s"] /= model.r0(points)
+free = model.next_generation.state(points)
+jacobian = model.evaluate(model.jacobian, points, free)
+
+entries = [f"v_{i}" for i in range(1, 8)]
+v, mended_v = (
+    model.evaluate(expand_names(entries, paper.exit_rates, vector), points)
+    for vector in (paper.null_vector, paper.repaired_null_vector)
+)
+w = model.evaluate(expand_names(paper.left_vector, paper.exit_rates), points).transpose(0, 2, 1)
+tested = f"Tested on {len(points)} parameter sets."
+results.claim(
+    "right_vector",
+    "Sect. 3.4",
+    "The printed v is the right null vector of the Jacobian at R0 = 1.",
+    True,
+    np.allclose(jacobian @ v, 0),
+    repair=(
+        "a_11 is -(φ_s + μ), and a_14 and a_16 change places in v_2.",
+        np.allclose(jacobian @ mended_v, 0),
+    ),
+    note=tested,
+)
+results.claim(
+    "left_vector",
+    "Sect. 3.4",
+    "The printed w is the left null vector of the Jacobian at R0 = 1.",
+    True,
+    np.allclose(w @ jacobian, 0),
+    note=tested,
 )
 
 # %%
+true_b = (w @ model.evaluate(model.jacobian.diff(beta), points, free) @ mended_v).ravel()
 results.claim(
-    "b_positive", "Sect. 3.4", "The coefficient b is positive.", True, (signs.b > 0).all()
+    "b_positive",
+    "Sect. 3.4",
+    "The printed expression is the centre-manifold coefficient b, and it is positive.",
+    True,
+    np.allclose(model.evaluate(formula(paper.coefficient_b), points), true_b) and true_b.min() > 0,
+    note=tested,
+)
+wrong = [
+    pair
+    for pair, text in paper.second_derivatives.items()
+    if not np.allclose(
+        model.evaluate(model.rhs[2].diff(*sp.symbols(list(pair))), points, free),
+        model.evaluate(formula(f"{paper.second_derivative_unit}*({text})"), points),
+        atol=0,
+    )
+]
+results.claim(
+    "second_derivatives",
+    "Sect. 3.4",
+    f"The {len(paper.second_derivatives)} printed expressions are second derivatives of the "
+    "equation for E at the disease-free state.",
+    True,
+    not wrong,
+    cause=f"{len(wrong)} of them have a wrong sign or factor. Several pairs, such as that by S and "
+    "I, are printed with different values for the two orders of differentiation. Some slips may "
+    "come from the extraction of the text.",
+)
+
+# %% [markdown]
+# Those slips pass into $a$. The paper's $a$ is a positive multiple of
+# $(\rho - 1)A_9 - (\mu + \rho\phi_s)B_9$, where $A_9$ and $B_9$ are two long sums that it calls $A$
+# and $B$. It solves $a > 0$ to get condition (9), on which Theorem 3 rests:
+#
+# $$\rho > \frac{A_9 + \mu B_9}{A_9 - \phi_s B_9}, \quad\text{provided } A_9 - \phi_s B_9 > 0,
+# \quad\text{"i.e. } \phi_s > A_9/B_9\text{"}.$$
+#
+# The two forms of the proviso are opposites, so we try each. The size of $a$ depends on how the
+# vectors are scaled, so we compare signs.
+
+# %%
+sums, rows = sp.Matrix([formula("A_9"), formula("B_9")]), []
+for r in (0, 0.01, p["rho"], 0.8, 1):
+    for f in (p["phi_s"], 1e-3, 0.1):
+        q = p | {"rho": r, "phi_s": f}
+        c = centre_manifold(model, q, "beta_s")
+        A9, B9 = model.evaluate(sums, q | {"beta_s": c.critical}).ravel()
+        theirs = (r - 1) * A9 - (p["mu"] + r * f) * B9
+        above = r > (A9 + p["mu"] * B9) / (A9 - f * B9)
+        rows.append((r, f, theirs, above and f * B9 < A9, above and f > A9 / B9, c.a, c.b))
+signs = pd.DataFrame(
+    rows, columns=["rho", "phi_s", "printed_a", "first_form", "second_form", "a", "b"]
+)
+results.table(
+    signs,
+    "extra_centre_manifold",
+    "The printed a, up to a positive factor; whether condition (9) holds, with each form of its "
+    "proviso; and the derived a and b. Other values are Table 1's.",
+)
+
+# %% [markdown]
+# The printed $A_9$ is negative, so the first form never holds. The second holds in some rows, and
+# the printed $a$ is positive in others. The derived $a$ is negative in them all.
+
+# %%
+met = signs.first_form | signs.second_form
+results.check(not signs.first_form.any() and met.any(), "only the second form of (9) is ever met")
+results.check(signs.a < 0, "the derived a is always negative")
+results.claim(
+    "a_formula",
+    "Sect. 3.4",
+    "The printed expression is the centre-manifold coefficient a, which is negative if ρ = 0.",
+    True,
+    (signs.a * signs.printed_a > 0).all(),
+    cause=f"It is positive at {(signs.printed_a > 0).sum()} of {len(signs)} pairs of ρ and φ_s, "
+    "including ρ = 0, and the derived a is negative at all of them. The printed one inherits the "
+    "slips in the second derivatives.",
 )
 results.claim(
     "theorem3",
     "Theorem 3",
-    "The bifurcation is backward where the printed a is positive, which is condition (9).",
+    "The bifurcation at R0 = 1 is backward where condition (9) holds.",
     True,
-    (signs.a[signs.printed_a > 0] > 0).all(),
-    cause="The printed a is positive where the derived a is negative. Its second derivatives have "
-    "slips of sign and factor; one exercise of the notebook traces one.",
+    met.any() and (signs.a[met] > 0).all(),
+    cause="Condition (9) states its proviso in two opposite forms. With A - φ_s B > 0 it holds at "
+    f"none of {len(signs)} pairs of ρ and φ_s, with other values from Table 1, so it says nothing "
+    f"there. With φ_s > A/B it holds at {met.sum()} of them, where the bifurcation is forward. "
+    "It is also forward wherever the printed a is positive, which (9) is meant to express.",
 )
 results.claim(
     "theorem4",
     "Theorem 4",
-    "With ρ = 0 the bifurcation is forward.",
+    "With ρ = 0 the bifurcation at R0 = 1 is transcritical and forward.",
     True,
     (signs.a[signs.rho == 0] < 0).all() and needed.subs(x, 0) == 1,
-    note="Backward would need d > 1. The printed a, however, is positive here.",
+    note="This holds for all parameters: a backward one would need the chance that an infection is "
+    "fatal to exceed 1.",
 )
 
 # %% [markdown]
@@ -353,17 +459,17 @@ results.figure(
 results.claim(
     "backward",
     "Fig. 5a",
-    "Endemic states exist below R0 = 1 for ρ between 0.01 and 0.8.",
+    "The bifurcation is backward: endemic states exist below R0 = 1 for ρ from 0.01 to 0.8.",
     True,
     any((table.r0[table.branch > 0] < 1).any() for table in diagrams),
-    cause=f"A backward bifurcation needs more than 3/4 of infections to be fatal. Table 1 gives "
-    f"{fatality:.4f}, whatever ρ and φ_s are.",
+    cause=f"A backward bifurcation needs more than 75% of infections to be fatal. At Table 1 "
+    f"{fatality:.2%} are, whatever ρ and φ_s are.",
 )
 star = 1 - printed["P_1"] ** 2 / (formula("4*mu*k_1*k_2*k_3*k_4*(mu + phi_s)") * printed["P_2"])
 results.claim(
     "fold",
     "Sect. 4.4",
-    "The fold R0*, from the printed formula and coefficients at Table 1.",
+    "The lowest R0 at which the disease can persist, R0*, from the printed formula at Table 1.",
     "0.4617",
     model.evaluate(star, p),
     cause="The printed P_1 is wrong, and positive, so even the printed quadratic has no fold.",
@@ -375,6 +481,7 @@ results.claim(
     "With ρ = 0 there is one endemic state, stable, and only for R0 > 1.",
     True,
     endemic.branch.nunique() == 1 and endemic.stable.all() and (endemic.r0 > 1).all(),
+    note="Found by continuation over the figure's range of φ_s, with other values from Table 1.",
 )
 
 # %% [markdown]
@@ -406,18 +513,19 @@ folds = pd.DataFrame(rows)
 results.figure(
     figure,
     "fig06_comorbidity_rate",
-    "Figure 6. Endemic branches for four rates of comorbidity; dashed parts are unstable. Only the "
-    "deadly regime (c, on a log scale) bends backward.",
+    "Figure 6. Endemic branches for four rates of comorbidity; dashed parts are unstable, and "
+    "some branches hide others in (a) and (b). Only the deadly regime (c, on a log scale) bends "
+    "backward.",
     folds,
 )
 results.claim(
     "backward_region_grows",
     "Fig. 6",
-    "The backward region widens as φ_s grows.",
+    "The range of R0 below 1 in which the disease can persist widens as φ_s grows.",
     True,
     folds.table1_folds.all(),
-    cause="There is no such region at Table 1. In a deadly regime it widens and then narrows "
-    "again.",
+    cause="With the other values of Table 1 there is no such range, for any φ_s. For a far "
+    "deadlier disease there is one, which widens and then narrows again.",
 )
 results.check(folds.deadly_fold.idxmin() in (1, 2), "the region widens and then narrows")
 

@@ -123,6 +123,8 @@ plots.bars(axes[2], printed.drop(columns="R_0"))
 plots.bars(axes[3], printed[["R_0"]])
 axes[0].set(ylabel="PRCC", ylim=(-1.05, 1.05))
 axes[2].set(ylabel="PRCC")
+for bar in (*axes[1].patches, *axes[3].patches):  # R0 belongs to no day
+    bar.set(edgecolor="0.4", facecolor="white" if min(bar.get_facecolor()) == 1 else "0.4")
 plots.legend(figure)
 results.figure(
     figure,
@@ -186,7 +188,7 @@ say(
 results.claim(
     "table3",
     "Table 3, Fig. 3",
-    "The 32 PRCC values.",
+    "The partial rank correlations (PRCC) of eight parameters with I and R0 are as tabulated.",
     True,
     None,
     cause="The sampling ranges are not stated. Over four choices, the PRCC of ρ with R0 runs "
@@ -195,11 +197,12 @@ results.claim(
 results.claim(
     "influential",
     "Sects. 4.2, 5",
-    "β_s, ρ, ξ and φ_s are the influential parameters.",
+    "The influential parameters are β_s, ρ and ξ (Sect. 4.2), or β_s, ρ and φ_s (Sect. 5).",
     True,
     None,
     cause="The ranking depends on the unstated ranges. Near Table 1, β_s and ξ matter, and ρ "
-    "and φ_s hardly do.",
+    "and φ_s hardly do. The paper's own PRCCs of φ_s with I are at most "
+    f"{printed.loc['phi_s', days].abs().max():.2f} in size.",
 )
 
 # %% [markdown]
@@ -242,12 +245,13 @@ planes = [("rho", "phi_s"), ("rho", "beta_s"), ("phi_s", "beta_s")]
 figure, axes = plots.panels(
     [f"{plots.symbol(x)} and {plots.symbol(y)}" for x, y in planes], size=(3.8, 3.2)
 )
+labels = {name: plots.symbol(name) + ("" if name == "rho" else ", per day") for name in grids}
 surfaces = {}
 for axis, (x, y) in zip(axes, planes, strict=True):
     values = model.r0(p | {x: grids[x][None, :], y: grids[y][:, None]})
     surfaces[f"{x}, {y}"] = pd.DataFrame(values, grids[y], grids[x])
     scales = {f"{k}scale": "log" for k, name in (("x", x), ("y", y)) if name == "phi_s"}
-    axis.set(xlabel=plots.symbol(x), ylabel=plots.symbol(y), **scales)
+    axis.set(xlabel=labels[x], ylabel=labels[y], **scales)
     plots.surface(axis, grids[x], grids[y], values, "$R_0$", level=1, vmin=0, vmax=2)
 results.figure(
     figure,
@@ -262,7 +266,7 @@ a, b, c = surfaces.values()
 results.claim(
     "fig4a",
     "Fig. 4a",
-    "Raising ρ, and not raising φ_s, can lift R0 above 1.",
+    "Of ρ and φ_s, only raising ρ can lift R0 from below 1 to above it.",
     True,
     ((a < 1).any(axis=1) & (a > 1).any(axis=1)).any()
     and (np.diff(a, axis=1) > 0).all()

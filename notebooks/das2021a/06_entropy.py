@@ -133,27 +133,23 @@ def rank_correlation(x: np.ndarray, y: np.ndarray) -> float:
 
 
 reading = f"With our reading: the daily series, in {bins} bins over its own range."
-for key, where, text, x, y, sign in (
-    (
-        "mean_phi",
-        "Fig. 7a",
-        "The mean force of infection falls with φ_s.",
-        phi,
-        mean["phi_s"],
-        -1,
-    ),
-    (
-        "mean_beta",
-        "Fig. 7b",
-        "The mean force of infection rises with β_s.",
-        beta,
-        mean["beta_s"],
-        1,
-    ),
-    ("entropy_phi", "Fig. 8a", "Its entropy falls with φ_s.", phi, entropy["phi_s"], -1),
-    ("entropy_beta", "Fig. 8b", "Its entropy rises with β_s.", beta, entropy["beta_s"], 1),
+for panel, name, letter, x, verb, sign in (
+    ("a", "phi", "φ_s", phi, "falls", -1),
+    ("b", "beta", "β_s", beta, "rises", 1),
 ):
-    results.claim(key, where, text, True, sign * rank_correlation(x, y) > 0.7, note=reading)
+    for key, number, what, values, note in (
+        ("mean", 7, "mean", mean, "With our reading: the daily series over the fitted dates."),
+        ("entropy", 8, "entropy of the", entropy, reading),
+    ):
+        trend = sign * rank_correlation(x, values[f"{name}_s"])
+        results.claim(
+            f"{key}_{name}",
+            f"Fig. {number}{panel}",
+            f"The {what} force of infection {verb} with {letter}.",
+            True,
+            trend > 0.7,
+            note=f"The rank correlation is {sign * trend:+.1f}. {note}",
+        )
 
 # %%
 effects = np.abs(
@@ -169,8 +165,16 @@ results.claim(
     f"φ_s by {np.median(effects[1]):.1f} (medians).",
 )
 results.claim(
+    "mean_composite",
+    "Sect. 5",
+    "The mean force of infection rises when φ_s and β_s are raised together.",
+    True,
+    rank_correlation(beta, mean["both"].reshape(points, -1).diagonal()) > 0.7,
+    note="We take the diagonal of Fig. 7c, with the daily series over the fitted dates.",
+)
+results.claim(
     "entropy_correlation",
-    "Sect. 4.6",
+    "Sect. 4.6, Fig. 8c",
     "Entropy and mean force of infection are highly correlated.",
     True,
     all(rank_correlation(mean[name], entropy[name]) > 0.7 for name in series),
@@ -179,7 +183,7 @@ results.claim(
 results.claim(
     "entropy_values",
     "Figs. 7-8",
-    "The plotted values of the mean and the entropy.",
+    "The mean force of infection and its entropy have the plotted values.",
     True,
     None,
     cause="The series, its length and the bins are not stated.",
@@ -250,10 +254,30 @@ say(
 # dies, the more powers of ten it crosses, and so the more log bins it visits. One decay gives
 # opposite entropies.
 #
+# The abstract takes high entropy as evidence that infection reaches much of the population. A
+# healthy person escapes infection with probability $\exp(-\sum_t \zeta(t))$, so we can look up the
+# risk in the run whose entropy is highest. We count 10% as a significant proportion.
+
+# %%
+risk = -np.expm1(-series["beta_s"].sum(axis=1))
+at_top = pd.Series({rule: risk[h.argmax()] for rule, h in entropies["beta_s"].items()})
+significant = at_top > 0.1
+results.claim(
+    "entropy_reach",
+    "Abstract, Sect. 5",
+    "High entropy shows that infection reaches a significant proportion of the susceptible.",
+    True,
+    None if significant.nunique() > 1 else significant.all(),  # the unstated bins decide
+    cause="The bins are not stated, and they decide. Along Fig. 8b, the run with the highest "
+    f"entropy infects {at_top.iloc[0]:.1%} of the healthy with our reading, and "
+    f"{at_top['shared bins']:.0%} with bins that all runs share.",
+)
+
+# %% [markdown]
 # ## Summary
 #
-# On the most direct reading, the paper's trends and its correlation hold, whatever the number of
-# bins. They are a property of linear bins fitted to each curve, and another reasonable binning
+# On the most direct reading, the paper's trends and its correlation hold, with few bins or
+# many. They are a property of linear bins fitted to each curve, and another reasonable binning
 # reverses them. We would not take this entropy as evidence about an epidemic beyond what the curve
 # itself shows.
 

@@ -72,7 +72,7 @@ say(
 )
 
 # %% [markdown]
-# ## The paper's own fit cannot succeed
+# ## The paper's own fit
 #
 # Could other values of the four parameters do better? The people who start in $E$ leave it at the
 # rate $\alpha_e$, which is not among the four. New infections only add to them. So whatever the
@@ -186,7 +186,9 @@ results.claim(
     True,
     scores.refitted.max() >= 0.9,
     repair=("fit E(0) and a reported fraction of cases as well.", best.r2 >= 0.9),
-    cause="Neither change is enough alone.",
+    cause=f"With the printed initial state the best R² under four readings of a daily case is "
+    f"{scores.refitted.max():.1f}. If everyone who falls ill is a case, neither change is enough "
+    "alone.",
 )
 
 # %% [markdown]
@@ -410,9 +412,10 @@ say(
 #
 # ## Summary
 #
-# With the printed initial state, no values of the paper's four parameters give Figure 2. Estimating
-# $E(0)$ and a reported fraction gives a close fit, and both are needed. That fit says little about
-# comorbidity, and it misses the second wave entirely.
+# With the printed initial state, we found no values of the paper's four parameters that give
+# Figure 2, under any of four readings of a daily case. Estimating $E(0)$ and a reported fraction
+# gives a close fit, and on our reading both are needed. That fit says little about comorbidity, and
+# it misses the second wave entirely.
 
 # %%
 results.verdicts()

@@ -192,7 +192,8 @@ results.claim(
     "The disease-free state is locally stable if R0 < 1 and unstable if R0 > 1.",
     True,
     np.array_equal(spectra[:, 0].real > 0, r0 > 1),
-    note=f"Tested on {len(trials):,} parameter sets.",
+    note=f"The proof holds once its slips are mended. Also tested on {len(trials):,} parameter "
+    "sets.",
 )
 results.claim(
     "negative_eigenvalues",
@@ -200,7 +201,7 @@ results.claim(
     "All the eigenvalues at the disease-free state are negative if R0 < 1.",
     True,
     (spectra[r0 < 1].real < 0).all() and np.abs(spectra.imag).max() < 1e-9,
-    note="They are real in every trial.",
+    note=f"Tested on {np.sum(r0 < 1):,} parameter sets, in all of which they are real.",
 )
 
 # %% [markdown]
@@ -218,8 +219,8 @@ G, H = matrix(paper.uninfected_equations), matrix(paper.infected_equations)
 results.claim(
     "decomposition",
     "Theorem 2",
-    "The printed G and H are the equations for (S, R) and for (E, I, C), and H vanishes when "
-    "nobody is infected.",
+    "The printed vectors G and H are the equations for (S, R) and for (E, I, C), and H vanishes "
+    "when nobody is infected.",
     True,
     same(G, model.rhs.extract([0, 4], [0]))
     and same(H, infected_rhs)
@@ -272,7 +273,7 @@ shortfall
 results.claim(
     "shortfall",
     "Theorem 2",
-    "The infected equations are BU minus the printed non-negative vector.",
+    "The equations for E, I and C are their linearisation minus the printed non-negative vector.",
     True,
     same(matrix(paper.shortfall), shortfall),
     repair=(

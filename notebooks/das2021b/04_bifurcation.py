@@ -255,6 +255,7 @@ results.claim(
     "At R0 = 1 there is a forward transcritical bifurcation, with a < 0 and b > 0.",
     True,
     (a < 0).all() and (b > 0).all() and c.direction == "forward",
+    note=f"The mended a and b have these signs for all parameters. We also tested {len(a):,} sets.",
 )
 persistent = trials[above]
 steady = {str(x): model.evaluate(y.subs(eta, root), persistent) for x, y in state.items()}
@@ -346,27 +347,39 @@ results.claim(
 # The paper says that the "region" of the forward bifurcation grows with $\xi$. On these axes $\xi$
 # cannot bend or tilt anything, since every branch is the line $\mu (R_0 - 1)$. It only decides
 # which stretch of the line is visited, and that stretch gets *shorter* as $\xi$ grows, because
-# fewer cases are in $C$ for $\gamma_c$ to act on. The statement makes better sense on the axis of
-# the parameter itself: for which $\gamma_c$ does the disease persist?
+# fewer cases are in $C$ for $\gamma_c$ to act on. But the paper's prose
+# [takes $\xi$ to be the share *with* a comorbidity](01_model.py), and its conclusion describes this
+# result in those terms. So we measure the stretch under both meanings.
 
 # %%
-reach = pd.Series({key: x.force.last_valid_index() for key, x in curves.items()}).unstack(0)
-results.table(
-    reach.rename_axis("xi"),
-    "extra_endemic_range",
-    r"The largest $\gamma_c$ in Figure 5's range that has an endemic state, to within 0.002.",
+meanings = {"without comorbidity": np.array(shares), "with comorbidity": 1 - np.array(shares)}
+stretch = pd.DataFrame(
+    {
+        label: np.ptp(model.r0(p | {"xi": x[:, None], "gamma_c": grid}).clip(1), axis=1)
+        for label, x in meanings.items()
+    },
+    pd.Index(shares, name="xi"),
 )
-widens = (reach.diff().dropna() > 1e-6).all()
+results.table(
+    stretch,
+    "extra_endemic_range",
+    r"The stretch of R0 that Figure 5b's endemic branch covers, if $\xi$ is the share of cases "
+    "without a comorbidity or the share with one.",
+)
+widens = (stretch.diff().dropna() > 0).all()
 results.claim(
     "fig5b",
     "Fig. 5b",
-    "The forward bifurcation region widens as ξ grows (our reading: more of the range of γ_c has "
-    "an endemic state).",
+    "The forward bifurcation region widens as ξ grows (our reading: the endemic branch covers a "
+    "longer stretch of R0).",
     True,
-    widens["Table 1"],
-    repair=(lowering, widens["lowered"]),
-    cause="With Table 1 the whole range is endemic for each ξ that we drew. Plotted against R0, "
-    "the branch is the same line for every ξ.",
+    widens["without comorbidity"],
+    repair=(
+        "ξ is the share with a comorbidity, as in the prose of Sections 2 and 6.",
+        widens["with comorbidity"],
+    ),
+    cause="With ξ as in system (1) the stretch shrinks. The branch lies on the same line for "
+    "every ξ.",
 )
 
 # %% [markdown]
@@ -383,9 +396,9 @@ results.claim(
     "bifurcation, so that the disease persists.",
     True,
     extremes[0] < 1 < extremes[1],
-    cause=f"At Table 1, going from no comorbidity to all moves R0 only from {extremes[0]:.3f} to "
-    f"{extremes[1]:.3f}, because the two recovery rates are almost equal. It can happen in the "
-    "model if β_s lies between γ_c and γ_i.",
+    cause="At Table 1 the disease persists at every share. Going from no comorbidity to all moves "
+    f"R0 only from {extremes[0]:.3f} to {extremes[1]:.3f}, because the two recovery rates are "
+    "almost equal. The statement holds in the model if γ_c < β_s < γ_i.",
 )
 
 # %% [markdown]

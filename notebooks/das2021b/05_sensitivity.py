@@ -158,25 +158,30 @@ say(f"With 500 samples, luck stays within ±{luck:.3f} nineteen times in twenty.
 
 # %%
 for name, row in signs.iterrows():
-    slight = abs(row.elasticity) < 0.01
+    open_question = row.everywhere == "depends"
+    chance = ", which is within chance" * bool(p_values.R_0[name] > 0.05)
+    note = f"For ranges of ±{spread:.0%} the PRCC is {row.computed_prcc:+.2f}{chance}."
+    if abs(row.elasticity) < 0.01:
+        note += f" The effect at Table 1 is very slight: the elasticity is {row.elasticity:.1g}."
     results.claim(
         f"r0_sign_{name}",
         "Table 2" if name == "mu" else "Table 2, Fig. 3c",
         f"R0 {'rises' if row.printed_prcc > 0 else 'falls'} with {greek[name]} "
         f"(printed PRCC {row.printed_prcc:+.4f}).",
         True,
-        row.printed_prcc * row.elasticity > 0,
-        cause=f"The paper's own formula for R0 {row.everywhere} with {greek[name]} at all "
+        None if open_question else row.printed_prcc * row.elasticity > 0,
+        cause="The sign is that of γ_c - γ_i, so it depends on the unstated sampling ranges."
+        if open_question
+        else f"The paper's own formula for R0 {row.everywhere} with {greek[name]} at all "
         "parameter values, so no sampling range gives this sign.",
-        note=f"The effect at Table 1 is very slight: the elasticity is {row.elasticity:.1g}."
-        if slight
-        else f"For ranges of ±{spread:.0%} the PRCC is {row.computed_prcc:+.2f}.",
+        note=note,
     )
 
 # %% [markdown]
-# The signs for $\alpha_e$ and $\xi$ are right, but their printed sizes are surprising. Incubation
-# affects $R_0$ only through the tiny chance of dying during it. And $\xi$ matters only as far as
-# the two recovery rates differ, which at Table 1 is hardly at all.
+# The sign for $\alpha_e$ is right, but its printed size is surprising: incubation affects $R_0$
+# only through the tiny chance of dying during it. The sign for $\xi$ is right at Table 1 itself,
+# but $\xi$ matters only as far as the two recovery rates differ. They are so close that a sample
+# around them contains both orders, and both signs.
 #
 # ## Day 100 is after the wave
 #
@@ -211,29 +216,31 @@ results.figure(
 # %%
 peak = curves["As printed"].times_1.idxmax()
 results.check(peak < 50, "the printed epidemic peaks early")
+wider, _ = experiment(ranges_around(p, names, 0.5), dict(paper.initial))
+with_beta = pd.DataFrame([x.drop(columns="R_0").loc["beta_s"] for x in (ours, wider)])
 results.claim(
     "infected_rise_with_beta",
     "Table 2, Fig. 3a-b",
     "Around the baseline of Table 1, I and C on days 100, 150 and 200 rise with β_s.",
     True,
-    (ours.drop(columns="R_0").loc["beta_s"] > 0).all(),
+    (with_beta > 0).all(axis=1).any(),
     cause=f"From the printed values the wave peaks on day {peak}, and a faster wave leaves fewer "
-    f"cases afterwards. All six PRCCs are negative for ranges of ±{spread:.0%}. The printed signs "
-    "suit a much slower epidemic.",
+    f"cases afterwards. All six PRCCs are negative for ranges of ±{spread:.0%} and ±50%. The "
+    "printed signs suit a much slower epidemic.",
 )
-results.check(ours.drop(columns="R_0").loc["beta_s"] < 0, "all six PRCCs are negative")
+results.check(with_beta.to_numpy() < 0, "all six PRCCs are negative")
 
 # %% [markdown]
 # ## Three more designs
 #
-# To give the table its best chance, we also try wider ranges, the axes of the paper's Figure 4, and
-# the slow epidemic. For each design we count how many of the 36 signs for $I$ and $C$ agree with
-# the printed ones. Tossing a coin would get about 18.
+# To give the table its best chance, we also score ranges of ±50%, the axes of the paper's Figure 4,
+# and the slow epidemic. For each design we count how many of the 36 signs for $I$ and $C$ agree
+# with the printed ones. Tossing a coin would get about 18.
 
 # %%
 designs = {
     f"within {spread:.0%}": ours,
-    "within 50%, all": experiment(ranges_around(p, names, 0.5), dict(paper.initial))[0],
+    "within 50%, all": wider,
     "axes of Fig. 4": experiment(near | dict(paper.ranges), dict(paper.initial))[0],
     "slow epidemic": experiment(ranges_around(slow, names, spread), few)[0],
 }
@@ -269,6 +276,7 @@ results.check(
     (comparison.xi_with_I_100 > -luck) & (comparison.xi_with_C_100 < luck),
     "no design has xi lower I or raise C",
 )
+results.check(designs["slow epidemic"].loc["beta_s"] > 0, "a slow epidemic rises with beta_s")
 results.check(set(comparison.signs_of_36.nlargest(2).index) == {*list(designs)[2:]}, "slow is best")
 results.claim(
     "xi_signs",
@@ -283,7 +291,7 @@ results.claim(
 results.claim(
     "table2",
     "Table 2, Fig. 3",
-    "The 42 PRCC values.",
+    "The partial rank correlations (PRCC) of six parameters with I, C and R0 are as tabulated.",
     True,
     None,
     cause="The sampling ranges are not stated. Four designs of ours match between "

@@ -202,7 +202,8 @@ results.table(
 # %% [markdown]
 # The equilibrium is far too small. The daily means have the right order of magnitude, and since
 # they scale with $1/T$, some other length of series might match. We try every length up to ten
-# years, for each row separately, and keep the one whose worst measure is least wrong.
+# years, for each row separately, and keep the one whose worst measure is least wrong. A match
+# would confirm the row. A miss cannot refute it, since the series is only our guess.
 
 # %%
 for name in lines:
@@ -224,11 +225,12 @@ for name in lines:
         f"{', '.join(f'{1e3 * x:.1f}' for x in target)} thousandths, and "
         f"{f'an outlier at {1e3 * outlier:.1f}' if outlier else 'no outlier'}.",
         True,
-        (np.abs(candidates - target) <= 0.05e-3).all(axis=1).any(),
-        cause="At the equilibrium of Eq. (5) the median is "
+        True if (np.abs(candidates - target) <= 0.05e-3).all(axis=1).any() else None,
+        cause="The paper does not state its series, and no reading of ours matches. At the "
+        "equilibrium of Eq. (5) the median is "
         f"{1e3 * table3.M[name, 'equilibrium']:.3f} thousandths. Means of the daily force do not "
         f"match for any length of series up to ten years: the closest, {worst.argmin()} days, is "
-        f"off by up to {worst.min():.0%}. The paper does not state its series.",
+        f"off by up to {worst.min():.0%}.",
     )
 
 # %% [markdown]
@@ -281,7 +283,8 @@ show(
     own,
     "fig08_entropy",
     f"Figure 8. The entropy of the daily force of infection, with {bins} bins over each series' "
-    "own range. The trends in (a) to (c) are the reverse of those that the paper describes.",
+    "own range. The trends in (a) to (c) are the reverse of those that the paper describes; its "
+    "bins are not stated, and shared ones give its trends.",
 )
 
 # %% [markdown]
@@ -293,8 +296,8 @@ show(shared, "extra_entropy_shared", f"Figure 8 again, with {bins} bins that all
 # %% [markdown]
 # The paper gives trends and no numbers. As before, we call a trend present if Spearman's rank
 # correlation is beyond ±0.7. The steps in the curves come from days crossing the edge of a bin,
-# and along $\gamma_i$ they are as large as the trend. So we accept shared bins as a repair only if
-# the trend also survives one bin more and one bin fewer.
+# and along $\gamma_i$ they are as large as the trend. The paper does not say which rule it used.
+# Where one rule gives its trend and the other does not, we can call it neither right nor wrong.
 
 
 # %%
@@ -309,50 +312,36 @@ def sharing(count: int) -> dict[str, np.ndarray]:
 
 
 nearby, finer = [sharing(bins - 1), shared, sharing(bins + 1)], sharing(5 * bins)
-change = f"all runs share one set of {bins - 1}, {bins} or {bins + 1} bins."
 
 
-def cause(which: list[str]) -> str:
-    """How the entropy follows the mean under each rule, at its weakest among these settings."""
-    first, second, third = (min(rank(mean[x], h[x]) for x in which) for h in (own, shared, finer))
-    weakest = min(rank(mean[x], h[x]) for x in which for h in nearby)
-    return (
-        "The paper does not state its bins, and the result depends on them. The "
+def judged(which: list[str]) -> dict[str, object]:
+    """Whether entropy follows the mean in all these settings; None if the rule decides."""
+    first, second = (min(rank(mean[x], h[x]) for x in which) for h in (own, shared))
+    holds = {min(rank(mean[x], h[x]) for x in which) > 0.7 for h in (own, *nearby)}
+    return {
+        "computed": holds.pop() if len(holds) == 1 else None,
+        "cause": "The paper does not state its bins, and they decide. The "
         f"{'lowest ' * (len(which) > 1)}rank correlation of entropy with the mean force is "
-        f"{first:.1f} for {bins} bins over each series' own range (our reading of the first "
-        f"paper), {second:.1f} for {bins} shared bins, {round(weakest, 1) + 0.0:.1f} at worst with "
-        f"one more or fewer, and {third:.1f} for {5 * bins} shared bins."
-    )
+        f"{first:+.1f} with {bins} bins over each series' own range, and {second:+.1f} with {bins} "
+        "bins that all runs share.",
+    }
 
 
 for panel, (name, (verb, sign)) in zip("abc", trends.items(), strict=True):
     results.check(sign * rank(lines[name], own[name]) < -0.7, f"own bins reverse {name}'s trend")
-    results.claim(
-        f"entropy_{name}",
-        f"Fig. 8{panel}",
-        f"The entropy of the force of infection {verb} with {greek[name]}.",
-        True,
-        sign * rank(lines[name], own[name]) > 0.7,
-        repair=(change, all(sign * rank(lines[name], h[name]) > 0.7 for h in nearby)),
-        cause=cause([name]),
-    )
+    text = f"The entropy of the force of infection {verb} with {greek[name]}."
+    # The mean follows the stated trend, so the entropy does if it follows the mean.
+    results.claim(f"entropy_{name}", f"Fig. 8{panel}", text, True, **judged([name]))
 for key, where, text, which in (
     ("entropy_correlation", "Abstract, Sect. 5.6", "along each of the three ranges", lines),
     ("entropy_planes", "Fig. 8d-e", "over both planes of parameters", planes),
 ):
-    results.claim(
-        key,
-        where,
-        f"The entropy rises with the mean force of infection {text}.",
-        True,
-        all(rank(mean[x], own[x]) > 0.7 for x in which),
-        repair=(change, all(rank(mean[x], h[x]) > 0.7 for x in which for h in nearby)),
-        cause=cause(list(which)),
-    )
+    statement = f"The entropy rises with the mean force of infection {text}."
+    results.claim(key, where, statement, True, **judged(list(which)))
 results.claim(
     "entropy_values",
     "Figs. 6-8",
-    "The plotted values of the mean force of infection and of its entropy.",
+    "The mean force of infection and its entropy have the plotted values.",
     True,
     None,
     cause="The series, its length, the bins and the base of the logarithm are not stated.",
@@ -405,8 +394,8 @@ results.check(rank(mean["beta_s"], finer["beta_s"]) < 0.7, "finer shared bins lo
 results.check(abs(rank(mean["gamma_i"], nearby[0]["gamma_i"])) < 0.3, "one bin fewer loses another")
 
 # %% [markdown]
-# So even the repair is fragile. The trend along $\gamma_i$ is an accident of where the edges fall,
-# and with much finer shared bins the one along $\beta_s$ is gone too.
+# So even with shared bins the trends are fragile. The one along $\gamma_i$ is an accident of where
+# the edges fall, and with much finer bins the one along $\beta_s$ is gone too.
 
 # %% [markdown]
 # ## Summary

@@ -201,7 +201,8 @@ for number, (x, truth) in enumerate(conditions.adjoints.items(), 1):
     results.claim(
         f"adjoint{number}",
         "Sect. 4",
-        f"The printed equation for λ{number} is minus the derivative of the Hamiltonian by {x}.",
+        f"The printed adjoint equation for λ{number} is minus the derivative of the Hamiltonian by "
+        f"{x}.",
         True,
         same(equation(printed, x), truth),
         repair=(repairs[x], same(equation(mended, x), truth)) if x in repairs else None,
@@ -263,14 +264,14 @@ rule = {name: model.expression(text) for name, text in paper.optimal.items()}
 results.claim(
     "optimal_u",
     "Eq. (11)",
-    "The printed u* makes the Hamiltonian stationary.",
+    "The printed optimal distancing u* makes the Hamiltonian stationary.",
     True,
     same(rule["u"], conditions.stationary["u"]),
 )
 results.claim(
     "optimal_v",
     "Eq. (11)",
-    "The printed v* makes the Hamiltonian stationary.",
+    "The printed optimal vaccination v* makes the Hamiltonian stationary.",
     True,
     same(rule["v"], conditions.stationary["v"]),
     repair=(
@@ -349,7 +350,7 @@ results.check(both.steps.v.max() < 1e-9 < 0.98 < both.controls.u.iloc[:-1].min()
 results.claim(
     "optimal_v_bounds",
     "Eq. (11)",
-    "The printed v* lies between 0 and 1.",
+    "The printed optimal vaccination v* lies between 0 and 1.",
     True,
     ((unclipped >= 0) & (unclipped <= 1)).all(),
     repair=("clip v* as u* is clipped.", np.allclose(unclipped.clip(0, 0.99), both.controls.v)),
@@ -438,41 +439,46 @@ say(
 # ## What the paper says of Figure 9
 #
 # We have the paper's description of the figure but not its curves. Each statement is tested on
-# system (9) and, if it fails there, on our version.
+# system (9) and, if it fails there, on our version. Where the paper credits vaccination, we ask
+# that somebody be vaccinated: from this initial state, $E$ and $S$ fall even with no control.
 
 
 # %%
 def statements(runs: Mapping[str, OptimalControl]) -> dict[str, bool]:
     run, states, u = runs["both"], runs["both"].states, runs["both"].controls.u
-    change = states.iloc[-1] - states.iloc[0]
+    change, vaccinates = states.iloc[-1] - states.iloc[0], run.steps.v.max() > 0.01
     return {
         "a": run.total("vaccinations") > start["S"] / 2,
-        "b": states.E.iloc[:-1].is_monotonic_decreasing,  # the controls end during the last day
+        "b": vaccinates and states.E.iloc[:-1].is_monotonic_decreasing,  # u ends on the last day
         "cd": all(run.total(x) < runs["no control"].total(x) for x in "IC"),
-        "e": change.R > 0 > change.S,
-        "f": run.steps.v.max() > 0.01,
+        "e": vaccinates and change.R > 0 > change.S,
+        "f": vaccinates,
         "g": u[days // 2] < u.max() / 2 and u.iloc[1:-1].min() > 0,
         "h": run.cost < 0.999 * min(runs["distancing"].cost, runs["vaccination"].cost),
     }
 
 
 said = {
-    "a": "The susceptible, which we take to mean most of them, are vaccinated in about 100 days.",
-    "b": "Under the optimal controls the number exposed falls steadily.",
+    "a": "The susceptible are vaccinated in about 100 days (our criterion: over half of them).",
+    "b": "The number exposed falls steadily as the susceptible are vaccinated.",
     "cd": "The controls reduce the infected, both with and without comorbidity.",
-    "e": "The recovered increase while the susceptible decrease.",
+    "e": "Under distancing with vaccination, the recovered increase and the susceptible fall.",
     "f": "The optimal strategy includes vaccination.",
-    "g": "Distancing can be eased early, but has to continue through the campaign.",
-    "h": "Combining the controls costs less than using either alone.",
+    "g": "Distancing can be eased early, but has to continue through the vaccination campaign.",
+    "h": "Combining distancing with vaccination lowers the cost (our test: below either alone).",
 }
 unused = "In system (9) vaccination only adds people, so the optimum never uses it."
-causes = dict.fromkeys("fh", unused) | {
+causes = dict.fromkeys("befh", unused) | {
     "a": f"{unused} Even with people conserved, the printed V allows at most "
     f"{0.99 * paper.vaccine * days:.4%} to be vaccinated. Our version, with V = 0.02, vaccinates "
     f"{stages.iloc[3, 2]:.0%}, or {stages.iloc[2, 2]:.0%} if the cost counts heads as printed.",
     "g": "As printed, illness so outweighs effort that u stays at its limit until the last day.",
 }
-ours = "vaccination moves 0.02 v S people from S to R, and the cost counts I and C as shares."
+ours = (
+    "vaccination moves v V S people from S to R, V is 0.02, and the cost counts I and C as shares "
+    "of the population. All three changes are ours."
+)
+results.check(literal["no control"].states[["E", "S"]].diff().max() < 0, "E and S fall unaided")
 holds, holds_repaired = statements(literal), statements(repaired)
 for panel, text in said.items():
     results.claim(

@@ -17,8 +17,8 @@ overview = MappingProxyType(
         "model": "The SCEAIHR model has seven compartments. Susceptible people acquire a "
         "comorbidity, which changes their risk of infection. It is fitted to India's first wave.",
         "main_results": (
-            *("fit", "r0_value", "theorem1", "backward"),
-            *("transcritical", "influential", "entropy_correlation"),
+            *("fit", "r0_formula", "r0_value", "theorem1", "backward", "backward_region_grows"),
+            *("transcritical", "influential", "mean_beta", "entropy_correlation"),
         ),
         "assumptions": (
             "C(0) is 180,340,169. The printed 1,803,340,169 exceeds India's population, and only "
@@ -26,6 +26,8 @@ overview = MappingProxyType(
             "J(0) in Table 2 is H(0), and daily cases are the flow θI into hospital.",
             "The bounds and priors of the fit are ours, since the paper gives none. We fit its six "
             "parameters and E(0), and emcee stands in for DRAM.",
+            "At Table 1, the range of ρ in Figures 5a and 6 never brings R0 down to 1, so we move "
+            "R0 with β_s. The values of φ_s in Figure 6 are ours.",
             "PRCC samples are uniform within 20% of Table 1, since the ranges are not stated. "
             "Three other choices are shown beside it.",
             "The entropy is that of the daily force of infection, in 20 bins over its own range. "
@@ -85,6 +87,25 @@ repaired_initial = MappingProxyType(initial | {"C": 180_340_169})
 
 window = ("2020-03-25", "2020-10-31")
 
+# Lemma 3.1: each derivative when its own compartment is empty. Our text has T, which we read as C.
+when_empty = (
+    "Pi_s",
+    "phi_s*S",
+    "beta_s/N*(S + rho*C)*(I + delta_a*A + delta_h*H)",
+    "(1 - xi)*alpha_e*E",
+    "xi*alpha_e*E*S",
+    "theta*I",
+    "gamma_a*A + gamma_i*I + gamma_h*H",
+)
+
+# Section 3.1: the vectors of new infections and of transitions, for E, A, I and H.
+new_infections = ("beta_s/N*(S + rho*C)*(I + delta_a*A + delta_h*H)", "0", "0", "0")
+transitions = (
+    "(alpha_e + mu)*E",
+    "-(1 - xi)*alpha_e*E + (gamma_a + mu)*A",
+    "-xi*alpha_e*E + (gamma_i + theta + mu)*I",
+    "-theta*I + (gamma_a + eta + mu)*H",
+)
 r0_formula = (
     "beta_s*alpha_e*(rho*phi_s + mu)/((phi_s + mu)*(alpha_e + mu))"
     " * (delta_a*(1 - xi)/(gamma_a + mu) + xi/(gamma_i + theta + mu)"
@@ -99,6 +120,18 @@ exit_rates = MappingProxyType(
         "k_3": "gamma_i + theta + mu",
         "k_4": "gamma_h + eta + mu",
     }
+)
+
+# The proof of Theorem 1: the equation for four eigenvalues, its leading factor, and n_1(lambda).
+leading_factor = "beta_s*alpha_e*(mu + rho*phi_s)/(phi_s + mu)"
+quartic = (
+    f"{leading_factor}*(delta_a*(1 - xi)*(k_3 + lambda)*(k_4 + lambda)"
+    " + xi*(k_2 + lambda)*(k_4 + lambda) + theta*xi*delta_h*(k_2 + lambda))"
+    " - (k_1 + lambda)*(k_2 + lambda)*(k_3 + lambda)*(k_4 + lambda)"
+)
+n_1 = (
+    "delta_a*(1 - xi)/((k_1 + lambda)*(k_2 + lambda)) + xi/((k_1 + lambda)*(k_3 + lambda))"
+    " + theta*xi*delta_h/((k_1 + lambda)*(k_3 + lambda)*(k_4 + lambda))"
 )
 
 # Eq. (7): P_2 zeta**2 + P_1 zeta + P_0 = 0 at an endemic equilibrium.
@@ -152,9 +185,11 @@ jacobian = (
     ("0", "0", "0", "gamma_a", "gamma_i", "gamma_h", "-mu"),
 )
 
-# Section 3.4: the right null vector with v_3 = 1, and the two sums in condition (9).
+# Section 3.4: the right null vector with v_3 = 1, and the two sums in condition (9). The paper
+# never defines its a_11, which we read as the first entry of Eq. (3).
 null_vector = MappingProxyType(
     {
+        "v_3": "1",
         "v_4": "(1 - xi)*alpha_e/k_2",
         "v_5": "xi*alpha_e/k_3",
         "v_6": "theta*xi*alpha_e/(k_3*k_4)",
@@ -172,6 +207,57 @@ condition9 = MappingProxyType(
         "B_9": "v_4*v_5*(2 + delta_a) + 2*v_4*v_6*(delta_a + delta_h) + 2*v_5*v_6"
         " + v_7*(v_4*delta_a + v_5 + v_6*delta_h) + 2*(v_5**2 + v_6**2 - v_4**2)"
         " + v_4*delta_a + v_5",
+    }
+)
+
+# Repair: a_11 is -(phi_s + mu), and a_14 and a_16 change places in v_2.
+repaired_null_vector = MappingProxyType(
+    null_vector
+    | {
+        "v_1": f"-{_S}*(delta_a*v_4 + v_5 + delta_h*v_6)/(phi_s + mu)",
+        "v_2": f"(phi_s*v_1 - {_C}*(delta_a*v_4 + v_5 + delta_h*v_6))/mu",
+    }
+)
+
+# The left null vector and the coefficient b, with w_3 = 1.
+left_vector = (
+    *("0", "0", "1", f"{_E}*delta_a/k_2", f"({_E} + theta*{_E}*delta_h/k_4)/k_3"),
+    *(f"{_E}*delta_h/k_4", "0"),
+)
+coefficient_b = "(mu + rho*phi_s)/(phi_s + mu)*(v_4*delta_a + v_5 + v_6*delta_h)"
+
+# The second derivatives of the equation for E by two compartments, as multiples of the unit.
+second_derivative_unit = "mu*beta_s/(Pi_s*(phi_s + mu))"
+_M = "(mu + rho*phi_s)"
+second_derivatives = MappingProxyType(
+    {
+        "SA": "delta_a*(1 - rho)",
+        "SI": "1 - rho",
+        "SH": "delta_a*(1 - rho)",
+        "CI": "mu*(1 - rho)",
+        "CH": "-mu*(1 - rho)",
+        "AI": f"-(1 + delta_a)*{_M}",
+        "AH": f"(delta_a + delta_h)*{_M}",
+        "AR": f"-delta_a*{_M}",
+        "IS": "phi_s*(1 - rho)",
+        "IC": "mu*(1 - rho)",
+        "IH": f"-(1 + delta_h)*{_M}",
+        "IR": f"-{_M}",
+        "HS": "phi_s*delta_h*(1 - rho)",
+        "HC": "mu*delta_h*(1 - rho)",
+        "HA": f"-{_M}*(delta_a + delta_h)",
+        "HI": f"-{_M}*(1 + delta_h)",
+        "HH": f"-2*{_M}*delta_h",
+        "HR": f"-delta_h*{_M}",
+        "HE": "-delta_h",
+        "AS": "-rho*phi_s*delta_a*(1 - rho)",
+        "AC": "delta_a*(1 - rho)",
+        "AE": f"-delta_a*{_M}",
+        "AA": f"2*delta_a*{_M}",
+        "IE": f"-{_M}",
+        "II": f"-2*{_M}",
+        "CA": "delta_a*(1 - rho)",
+        "IA": f"-{_M}",
     }
 )
 

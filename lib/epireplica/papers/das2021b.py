@@ -200,8 +200,8 @@ overview = MappingProxyType(
         "model": "SEICR is an SEIR model whose infectious people are split into those without and "
         "those with a comorbidity, who recover at different rates.",
         "main_results": (
-            *("fit", "r0_value", "theorem2", "forward"),
-            *("comorbidity_drives", "entropy_correlation", "control_fig9h"),
+            *("fit", "r0_formula", "r0_value", "theorem2", "forward", "comorbidity_drives"),
+            *("mean_beta_s", "entropy_correlation", "control_fig9h"),
         ),
         "assumptions": (
             "A year has 365 days, so the natural death rate μ is 1/(70.4 × 365) a day.",
@@ -214,8 +214,8 @@ overview = MappingProxyType(
             "of cases. Its posterior assumes that comorbidity does not speed up recovery.",
             "At Table 1, Figure 5's range of γ_c never brings R0 down to 1. We also draw it with "
             "β_s lowered to give the printed R0 of 1.0607.",
-            "We read the forward bifurcation region of Figure 5b as the values of γ_c that have an "
-            "endemic state.",
+            "We read the forward bifurcation region of Figure 5b as the stretch of R0 that its "
+            "endemic branch covers.",
             "The sampling ranges of Table 2 are not stated. We use ±20% of Table 1, and also try "
             "three other designs.",
             "The series behind Figures 6 to 8 and Table 3 is not stated. We use the daily force of "
