@@ -11,7 +11,14 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from epireplica.cases import CaseDataWarning, CaseFileError, grid, read_cases, read_totals
+from epireplica.cases import (
+    CaseDataWarning,
+    CaseFileError,
+    grid,
+    read_active,
+    read_cases,
+    read_totals,
+)
 
 DATA = Path(__file__).parents[1] / "data"
 NAN = float("nan")
@@ -63,6 +70,44 @@ def test_every_bundled_state_series_is_read_as_published():
         for name in ("confirmed", "recovered", "deceased"):
             totals = read_totals(DATA / "india_states.csv", state, column=name)
             check(totals, rows[name], "2020-03-14")
+
+
+@pytest.mark.filterwarnings("error")
+def test_active_cases_of_the_bundled_states():
+    for state, rows in pd.read_csv(DATA / "india_states.csv").groupby("state"):
+        active = read_active(DATA / "india_states.csv", state)
+        check(active, rows.confirmed - rows.recovered - rows.deceased, "2020-03-14")
+        assert "stay active" not in " ".join(active.attrs["notes"])
+
+
+@pytest.mark.parametrize(
+    ("text", "expected", "lacks"),
+    [
+        (table("date,cases,deaths", counts=["10,1", "30,2"]), [9, 28], ["recovered"]),
+        (table("date,cases,cured,deaths", counts=["10,4,", "30,5,"]), [6, 25], ["deceased"]),
+        (table(counts=[10, 30]), [10, 30], ["recovered", "deceased"]),
+        ("state,2020-03-11,2020-03-12\nGoa,10,30\n", [10, 30], ["recovered", "deceased"]),
+    ],
+)
+def test_active_cases_name_the_counts_that_the_file_lacks(write, text, expected, lacks):
+    active = read_active(write(text))
+    check(active, expected, "2020-03-11")
+    notes = " ".join(active.attrs["notes"])
+    assert [x for x in ("recovered", "deceased") if f"no count of the {x}" in notes] == lacks
+
+
+def test_active_cases_from_daily_counts_whose_deaths_never_fall(write):
+    path = write(table("date,cases,deaths", counts=["10,1", "4,1", "12,1", "3,1"]))
+    check(read_active(path), [9, 12, 23, 25], "2020-03-11")
+
+
+def test_active_cases_hide_neither_a_hole_nor_a_bad_count(write):
+    with pytest.warns(CaseDataWarning, match="NaN on 1 day") as caught:
+        active = read_active(write(table("date,cases,deaths", counts=["10,", "30,2", "50,3"])))
+    check(active, [NAN, 28, 47], "2020-03-11")
+    assert len(caught) == 1
+    with pytest.raises(CaseFileError, match="<5"):
+        read_active(write(table("date,cases,deaths", counts=["10,1", "30,<5", "50,6"])))
 
 
 SPELLINGS = {

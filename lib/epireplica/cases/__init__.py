@@ -1,6 +1,7 @@
 """Read case counts from files as people have them. docs/case-files.md gives the rules."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -8,7 +9,10 @@ import pandas as pd
 from .layout import read_column, stated_kind
 from .request import CaseDataWarning, CaseFileError, Request, listing
 
-__all__ = ["CaseDataWarning", "CaseFileError", "read_cases", "read_totals"]
+__all__ = ["CaseDataWarning", "CaseFileError", "read_active", "read_cases", "read_totals"]
+
+# How the errors begin that mean a count is absent, and not that it is unreadable.
+_ABSENT = ("No count is called", "The table has one kind", "The chosen rows and column hold no")
 
 
 def read_cases(
@@ -77,7 +81,54 @@ def read_totals(
     return _read(Request(**locals()), as_totals=True)
 
 
-def _read(request: Request, as_totals: bool) -> pd.Series:
+def read_active(
+    path: str | Path,
+    region: str | None = None,
+    *,
+    column: str | None = None,
+    counts: str | None = None,
+    gaps: str = "missing",
+    revisions: str = "keep",
+    repeats: str | None = None,
+    date_column: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> pd.Series:
+    """Return active cases: the totals confirmed, minus recovered, minus deceased.
+
+    The arguments are `read_cases`'s, and `column` names the confirmed cases. If the file lacks
+    recoveries or deaths, those people stay active and `attrs["notes"]` says so.
+
+    Warns:
+        CaseDataWarning: Once, if some days are NaN. Revisions appear only in the notes.
+    """
+    request = Request(**locals())
+    active = _read(request, as_totals=True, warn=False)
+    notes, kind = list(active.attrs["notes"]), active.attrs["counts"]
+    for name in ("recovered", "deceased"):
+        try:
+            part = _read(replace(request, column=name, notes=[]), True, warn=False, like=kind)
+        except CaseFileError as error:
+            if not error.cause.startswith(_ABSENT):
+                raise
+            notes.append(f"Found no count of the {name}, so those people stay active.")
+        else:
+            active = active - part.reindex(active.index)
+            notes += [f"{name.capitalize()}: {note}" for note in part.attrs["notes"]]
+    if len(missing := active.index[active.isna()]):
+        notes.append(f"Active cases are NaN on {len(missing)} day(s): {listing(missing.date, 5)}.")
+        warnings.warn(f"{Path(path).name}: {notes[-1]}", CaseDataWarning, stacklevel=2)
+    active = active.rename("active")
+    active.attrs = {"notes": notes, "counts": kind}
+    return active
+
+
+def _read(
+    request: Request, as_totals: bool, *, warn: bool = True, like: str | None = None
+) -> pd.Series:
+    """Read one count. `like` is the kind of the file's confirmed cases, if already known."""
     values, heading, usual = read_column(request)
     reported = values.dropna()
     if reported.empty:
@@ -85,7 +136,7 @@ def _read(request: Request, as_totals: bool) -> pd.Series:
     first, last = reported.index[[0, -1]]
     if outside := len(values) - len(values[first:last]):
         request.notes.append(f"Left out {outside} date(s) with no count at the start or end.")
-    kind, reason = _kind(reported, heading, usual, request)
+    kind, reason = _kind(reported, heading, usual, like, request)
     request.notes.append(f"Took the counts as {kind}, {reason}.")
     daily = kind == "daily"
     if daily:
@@ -118,13 +169,15 @@ def _read(request: Request, as_totals: bool) -> pd.Series:
 
     series = series.asfreq("D").rename(request.column or "cases")
     series.attrs = {"notes": request.notes + problems, "counts": kind}
-    if problems:
+    if problems and warn:
         message = f"{Path(request.path).name}, read as {kind} counts: {' '.join(problems)}"
         warnings.warn(message, CaseDataWarning, stacklevel=3)
     return series
 
 
-def _kind(values: pd.Series, heading: str, usual: str | None, request: Request) -> tuple[str, str]:
+def _kind(
+    values: pd.Series, heading: str, usual: str | None, like: str | None, request: Request
+) -> tuple[str, str]:
     """Decide between cumulative and daily counts, and give the reason."""
     if request.counts:
         return request.counts, "as asked"
@@ -139,6 +192,8 @@ def _kind(values: pd.Series, heading: str, usual: str | None, request: Request) 
         return stated, "as their heading says"
     if usual:
         return usual, "as is usual for this layout"
+    if like:
+        return like, "like the confirmed cases"
     if falls_often or (values < 0).any():
         return "daily", "because they often fall"
     if falls_rarely:
