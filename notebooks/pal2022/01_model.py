@@ -110,9 +110,7 @@ results.claim(
 
 # %%
 copies = [paper.system6, paper.system7, paper.system_c2]
-six, seven, c2 = (
-    sp.Matrix([expand_names(rate, paper.exit_rates) for rate in copy.values()]) for copy in copies
-)
+six, seven, c2 = (expand_names(copy.values(), paper.exit_rates) for copy in copies)
 differences = sp.Matrix.hstack(*((x - model.rhs).expand() for x in (six, seven, c2)))
 differences
 
@@ -124,7 +122,7 @@ results.claim(
     True,
     differences[:, [0, 2]].is_zero_matrix,
 )
-signs = sp.Matrix([model.expression(x) for x in ("0", "0", "2*beta_2*E", "2*r_2*Q", "0")])
+signs = expand_names(["0", "0", "2*beta_2*E", "2*r_2*Q", "0"])
 results.claim(
     "system7",
     "Eq. (7)",
@@ -135,7 +133,7 @@ results.claim(
         "β2 E enters dQ/dt, and r2 Q enters dI/dt, with a plus sign.",
         (differences[:, 1] + signs).is_zero_matrix,
     ),
-    note="We read O as Q and d as d1.",
+    note="In our text the last equation has O for Q, and A has d for d1.",
 )
 
 # %% [markdown]
@@ -226,6 +224,7 @@ results.claim(
     "E, Q, I and R never fall faster than exponentially at their exit rates.",
     True,
     all(holds[name] for name in "EQIR"),
+    note=f"Tested on {len(trials)} random parameter sets, with the signs of system (6).",
 )
 results.claim(
     "susceptible_bound",
@@ -244,7 +243,8 @@ results.claim(
     "N(t) is at most N(0) exp(-ζ t) + Λ/ζ, so in the long run N is at most Λ/ζ.",
     True,
     np.all(batch.values.sum(axis=0) <= ceiling),
-    note="With the signs of system (6), which the proof uses.",
+    note="With the signs of system (6), which the proof uses. The bound follows from the equation "
+    f"for N, and also holds on {len(trials)} random parameter sets.",
 )
 
 # %% [markdown]

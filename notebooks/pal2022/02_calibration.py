@@ -24,7 +24,6 @@ population = 0  # scales the paper's initial state; 0 leaves it as it is
 forecast_days = 48  # to the paper's day 60
 
 # %%
-import warnings
 from collections.abc import Mapping
 from itertools import product
 
@@ -36,6 +35,7 @@ from epireplica import (
     Calibration,
     Flow,
     Model,
+    Posterior,
     Prior,
     Results,
     data_file,
@@ -45,9 +45,10 @@ from epireplica import (
     say,
     solve,
 )
-from epireplica.cases import CaseDataWarning, CaseFileError
+from epireplica.cases import read_active
+from epireplica.outbreaks import rescale
 from epireplica.papers import pal2022 as paper
-from epireplica.posterior import Posterior
+from epireplica.posterior import coverage_table, persistence_table
 
 results = Results("pal2022/02_calibration")
 model, printed, ours = paper.model, paper.regional_parameters, paper.repaired_parameters
@@ -63,34 +64,22 @@ first, last = map(pd.Timestamp, paper.window)
 
 
 # %%
-def active_cases(file: str, place: str | None = None) -> pd.Series:
-    """Confirmed cases, less the recoveries and deaths if the file has them."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", CaseDataWarning)  # a revised total is still a total
-        active = read_totals(data_file(file), place)
-        for column in ("recovered", "deceased"):
-            try:
-                active = active - read_totals(data_file(file), place, column=column)
-            except CaseFileError:
-                say(f"No `{column}` counts could be read, so those people stay active.")
-    return active
-
-
 def curve(parameters: Mapping, initial: Mapping, days: int = 60) -> pd.Series:
     """I by date."""
     dates = pd.date_range(first, periods=days + 1, name="date")
     return model.simulate(parameters, initial, days).I.set_axis(dates)
 
 
-active = {"India": active_cases("india.csv")}
-active |= {state: active_cases("india_states.csv", state) for state in paper.states}
+active = {"India": read_active(data_file("india.csv"))}
+active |= {state: read_active(data_file("india_states.csv"), state) for state in paper.states}
 curves = {name: curve(ours[name], paper.regional_initial[name]) for name in ours}
 
 # %% [markdown]
 # ## India: Figures 3 and 4
 #
 # The authors try three values of $\alpha$ and keep the one that follows the first 13 days. We do
-# the same with the [reconstructed parameters](01_model.py).
+# the same with the [reconstructed parameters](01_model.py). Those are our guess at the authors'
+# values, so we show what they give, but judge none of India's printed numbers by them.
 
 # %%
 seen = active["India"][first:last]
@@ -103,7 +92,7 @@ figure, axis = plots.panels(size=(7, 3.6))
 axis.plot(three, label=[rf"$\alpha = {x * 1e10:.1f} \times 10^{{-10}}$" for x in three])
 plots.observations(axis, seen, "active cases", markersize=6)
 axis.set_ylabel("confirmed cases, $I$")
-plots.dates(axis)
+axis.set_xticks(three.index[::3], [f"{date.day} {date:%b}" for date in three.index[::3]])
 plots.legend(figure)
 results.figure(
     figure,
@@ -148,30 +137,32 @@ results.figure(
 results.claim(
     "peak_day",
     "Fig. 4",
-    "India's infections peak about this many days after 21 March 2020.",
+    "India's infections peak about 120 days after 21 March 2020, if restrictions stay the same.",
     "120",
-    peak,
+    None,
     tolerance="5%",
-    cause=f"With the reconstructed parameters I peaks on day {peak}, at {long.I.max() / 1e6:.0f} "
-    f"million, and daily new cases on day {daily_peak}. In reality active cases peaked on day "
+    cause="This needs India's parameters, which our text of Table 2 does not fix. With our "
+    f"reconstruction I peaks on day {peak}, at {long.I.max() / 1e6:.0f} million, and daily new "
+    f"cases on day {daily_peak}. In reality active cases peaked on day "
     f"{(happened.idxmax() - first).days}, at {happened.max() / 1e6:.1f} million.",
 )
 results.claim(
     "peak_date",
     "Sect. 4",
-    "The predicted peak, 21 July 2020, is about this many days after 21 March.",
+    "The predicted peak, 21 July 2020, is about 120 days after 21 March.",
     "120",
     (pd.Timestamp("2020-07-21") - first).days,
     tolerance="5%",
     show=False,
 )
+years = [curve(x, paper.table3, 365) for x in (printed["India"], paper.shifted_india)] + [long.I]
 results.claim(
     "decline",
     "Fig. 4",
     "After its peak, India's infected population declines steadily.",
     True,
-    long.I.iloc[peak:].is_monotonic_decreasing,
-    note="With the reconstructed parameters.",
+    all(x.argmax() < 365 and x[x.idxmax() :].is_monotonic_decreasing for x in years),
+    note="Over the first year, under each of our three readings of Table 2.",
     show=False,
 )
 
@@ -222,6 +213,9 @@ def misses(alpha: float, column: str = UP, origin: str = UP) -> np.ndarray:
 
 
 needed = [1e-9 * optimize.brentq(lambda x, i=i: misses(1e-9 * x)[i], 0.5, 5) for i in (0, 1)]
+results.check(
+    (misses(paper.figure12_alpha) + 1) * target > 1e7, "2e-8 too infects tens of millions"
+)
 results.check(misses(needed[0])[1] > 0.5, "no single alpha gives both predictions")
 say(
     f"Day 30 needs $\\alpha$ = {needed[0]:.3g} and day 60 needs {needed[1]:.3g}. These look alike, "
@@ -261,14 +255,13 @@ results.check(
 # state with a stand-in, $\alpha = 1.4 \times 10^{-9}$.
 
 # %%
-repairs = {
-    "India": "our reconstruction in place of Table 2.",
-    "West Bengal": "α is 4.7e-9, not 4.7e-8.",
-}
+repairs = {"West Bengal": "α is 4.7e-9, not 4.7e-8."}
 excess = table.our_inputs / table.printed - 1
 causes = {
-    "India": "Table 2 cannot be used as it stands in our text. Our reconstruction is "
-    f"{excess['India', 30]:.0%} too high on day 30 and {excess['India', 60]:.0%} on day 60.",
+    "India": "This needs India's parameters, which our text of Table 2 does not fix. Our "
+    f"reconstruction is {excess['India', 30]:.0%} too high on day 30 and "
+    f"{excess['India', 60]:.0%} on day 60. Other values that fit Table 4 come closer, as an "
+    "exercise shows.",
     "Delhi": f"The result is {excess['Delhi', 30]:.2%} too high, just beyond the 5% that we allow "
     "for reading a curve.",
     UP: "α is printed as both 2e-7 and 2e-8, and either infects tens of millions. No α gives both "
@@ -280,9 +273,9 @@ for (name, day), (number, text) in paper.predictions.items():
     results.claim(
         f"{name.lower().replace(' ', '_')}_day{day}",
         f"Fig. {number}",
-        f"The model gives this many infected people in {name} on day {day}.",
+        f"The model gives {text} infected people in {name} on day {day}.",
         text,
-        table.printed_inputs[name, day],
+        None if name == "India" else table.printed_inputs[name, day],
         tolerance="5%",
         repair=(repairs[name], table.our_inputs[name, day]) if name in repairs else None,
         cause=causes.get(name, ""),
@@ -294,7 +287,7 @@ results.verdicts().tail(len(table))
 # ### Figures 5 to 16
 #
 # In each figure, the left panel is the paper's view. The right one has a log scale, on which steady
-# growth is a straight line, and adds the days that the authors could not yet see.
+# growth is a straight line, and adds the counts that came after the fitted days.
 
 # %%
 inputs = dict.fromkeys(paper.states, "printed inputs")
@@ -333,7 +326,8 @@ for (name, day), (number, _) in paper.predictions.items():
 # ## Against the data
 #
 # The paper says that its curves for Maharashtra and Kerala coincide with the first 13 days. As for
-# the other papers, we ask for an $R^2$ of 0.9.
+# the other papers, we ask for an $R^2$ of 0.9. Our counts are not the authors', so the test is fair
+# only where the two sources start alike. We require that they differ by under 10% on day 0.
 
 # %%
 early = pd.DataFrame(
@@ -349,13 +343,15 @@ early = pd.DataFrame(
 results.table(early, "extra_first_days", "Our curves against the first 13 days of active cases.")
 for name, where in (("Maharashtra", "Fig. 7"), ("Kerala", "Fig. 9")):
     ratio = (curves[name][:last] / active[name][first:last]).median()
+    theirs, counted = early.I_0[name], early.active_day_0[name]
     results.claim(
         f"{name.lower()}_first_days",
         where,
         f"The curve for {name} follows the first 13 days (our criterion: R² of at least 0.9).",
         True,
-        early.r2[name] >= 0.9,
-        cause=f"On a typical day the curve is at {ratio:.0%} of the active cases.",
+        early.r2[name] >= 0.9 if abs(theirs / counted - 1) < 0.1 else None,
+        cause=f"The paper's counts are not printed. Its I(0) is {theirs / counted:.0%} of our "
+        f"count, and on a typical day its curve is at {ratio:.0%} of ours.",
         note=f"R² is {early.r2[name]:.2f}, with {inputs[name]} and counts from another source "
         "than the paper's.",
     )
@@ -369,7 +365,10 @@ results.claim(
     "Maharashtra).",
     True,
     r_squared(daily, curves["Maharashtra"][:last]) >= 0.9,
-    repair=("they follow the active cases, a running total.", early.r2["Maharashtra"] >= 0.9),
+    repair=(
+        "read active cases for daily new cases, as the paper's I suggests.",
+        early.r2["Maharashtra"] >= 0.9,
+    ),
     show=False,
 )
 totals = {
@@ -393,14 +392,15 @@ for day in over:
     results.claim(
         f"outcome_day{day}",
         "Sects. 3-4",
-        f"The {day}-day predictions came true (our criterion: within a factor of 2 in every "
-        "region).",
+        f"The {day}-day predictions, made for unchanged restrictions, forecast the real cases (our "
+        "criterion: within a factor of 2 in every region).",
         True,
         over[day].between(0.5, 2).all(),
         cause=f"They were between {over[day].min():.1f} ({over[day].idxmin()}) and "
         f"{over[day].max():.0f} ({over[day].idxmax()}) times the active cases. India had "
         f"{table.happened['India', day]:,.0f}, against {table.printed['India', day]:,.0f} "
-        "predicted. The authors warn that their numbers assume unchanged restrictions.",
+        "predicted. Forecasting is the paper's stated aim, but its authors warn that new measures "
+        "may keep these numbers from coming true.",
     )
 results.claim(
     "kerala_below",
@@ -413,16 +413,17 @@ results.claim(
 # %% [markdown]
 # ## Would a careful fit have done better?
 #
-# The authors chose $\alpha$ by eye. We fit it to the same days, along with $E(0)$ and $I(0)$, and
-# keep the other parameters. The prior lets a case infect between 0.01 and 1 people a day.
+# The authors compared three values of $\alpha$. We fit it to the same days, along with $E(0)$ and
+# $I(0)$, and keep the other parameters. The prior lets a case infect 0.01 to 1 people a day.
 
 # %%
 home = region if region in ours else "India"
 scale = population / sum(paper.regional_initial[home].values()) if population else 1
-initial = {name: scale * people for name, people in paper.regional_initial[home].items()}
-p = ours[home] | {"Lambda": scale * ours[home]["Lambda"], "alpha": ours[home]["alpha"] / scale}
+p, initial = rescale(model, ours[home], paper.regional_initial[home], scale)
 
-reported = active_cases(cases_file, region or None)
+reported = read_active(data_file(cases_file), region or None)
+if lacking := [note for note in reported.attrs["notes"] if "stay active" in note]:
+    say(" ".join(lacking))
 cases = reported[start:end]
 horizon = min(cases.index[-1] + pd.Timedelta(days=forecast_days), reported.index[-1])
 opening = max(cases.dropna().iloc[0], 1)
@@ -459,27 +460,25 @@ results.table(
     error=pd.concat({name: fit.error(Posterior.summary) for name, fit in fits.items()}),
 )
 
-
 # %%
-def persistence(part: Posterior) -> float:
-    return part.residuals().autocorr()
-
-
-lag1 = pd.Series({name: persistence(fit) for name, fit in fits.items()}, name="lag_1")
+lag1, errors = persistence_table(fits)
 results.table(
-    lag1.rename_axis("fit"),
+    lag1,
     "extra_residual_correlation",
-    "The correlation of each day's error with the next. Independent errors would give a value "
-    f"within about ±{2 / np.sqrt(len(cases)):.2f}.",
-    error={"lag_1": [fit.error(persistence) for fit in fits.values()]},
+    "The correlation of each day's error with the next, before and after the correction. "
+    "Independent errors seldom exceed the value under chance.",
+    error=errors,
 )
 
 # %%
-results.check(abs(lag1.correlated) < lag1.independent, "the correction lowers the correlation")
+before, after, chance = lag1.loc["correlated"]
+results.check(abs(after) < before, "the correction lowers the correlation")
+results.check(lag1.after.abs() < chance, "what is left could be chance")
 say(
-    f"The correction takes the lag-1 correlation from {lag1.independent:.2f} to "
-    f"{lag1.correlated:.2f}. So few days cannot establish such a correlation, but neither can they "
-    "exclude it, and we forecast with the more cautious model."
+    f"For SEQIR the correction takes the lag-1 correlation from {before:.2f} to {after:.2f}. The "
+    f"exponential keeps {lag1.after.exponential:.2f}. With so few days, chance alone can give "
+    f"{chance:.2f}, so neither remainder proves anything. We forecast with the correlated "
+    "errors, which are the more cautious choice."
 )
 
 # %%
@@ -505,15 +504,13 @@ results.figure(
 )
 
 # %%
-covered, errors = pd.DataFrame(), {}
-for name, fit in fits.items():
-    covered[name], errors[name] = fit.coverage(reported[:horizon])
+covered, errors = coverage_table(fits, reported[:horizon])
 results.table(
     covered, "extra_coverage", "The share of counts inside the 95% predictive band.", error=errors
 )
 final, plain = (band.iloc[-1] for band in bands.values())
-results.check(covered.loc["fitted"] > 0.8, "the bands cover the fitted days")
-results.check(covered.iloc[-1] < 0.6, "all three forecasts miss")
+results.check(covered.fitted > 0.8, "the bands cover the fitted days")
+results.check(covered.iloc[:, -1] < 0.6, "all three forecasts miss")
 results.check(min(final["median"], plain["median"]) > 20 * reported[horizon], "by a wide margin")
 say(
     f"For {horizon:%d %B %Y}, the SEQIR median is {final['median']:,.0f} active cases (95% band "
@@ -536,8 +533,8 @@ rates = {
 results.check(final["median"] > 5 * plain["median"], "SEQIR misses by more than the exponential")
 results.check(rates["SEQIR"] > 1.5 * rates["exponential"], "because it grows faster")
 say(
-    "It lets the curve follow the jump in the last three days, and take that for the trend. SEQIR "
-    f"settles on a growth rate of {rates['SEQIR']:.2f} a day, and the exponential on "
+    "The constant lets the curve follow the jump in the last three days, and take that for the "
+    f"trend. SEQIR settles on a growth rate of {rates['SEQIR']:.2f} a day, and the exponential on "
     f"{rates['exponential']:.2f}. Nothing in either can slow down before millions are infected. "
     "The real curve slowed in April, after the lockdown of late March and after the fitted days."
 )
@@ -546,9 +543,10 @@ say(
 # ## Summary
 #
 # The predictions for Maharashtra, Kerala and Delhi follow from the printed inputs, one of them only
-# just missing our tolerance, and West Bengal's do after one repair. India's are approached by our
-# reconstruction, and Uttar Pradesh's remain unexplained. All the 60-day predictions were many times
-# too high. The fault is not in the fitting: 13 days of growth cannot say when growth will slow.
+# just missing our tolerance, and West Bengal's do after one repair. India's cannot be checked
+# without a sound Table 2, and Uttar Pradesh's remain unexplained. All the 60-day predictions were
+# many times too high, as the authors warned that they might be. The fault is not in the fitting: 13
+# days of growth cannot say when growth will slow.
 
 # %%
 results.verdicts()

@@ -27,7 +27,7 @@ import pandas as pd
 import sympy as sp
 
 from epireplica import Results, critical_value, equilibria, latin_hypercube, plots, say, solve
-from epireplica.expressions import expand_names
+from epireplica.expressions import expand_names, same
 from epireplica.papers import pal2022 as paper
 from epireplica.stability import eigenvalues
 
@@ -36,18 +36,9 @@ model, india = paper.model, paper.repaired_parameters["India"]
 ngm, (S, E, Q, I, R) = model.next_generation, model.states
 
 
-def formula(text: str) -> sp.Expr:
-    """Text with the paper's A, B, C, D and R_0 spelt out."""
+def formula(text: str | Iterable) -> sp.Expr | sp.Matrix:
+    """A printed formula, vector or matrix, with the paper's A, B, C, D and R_0 spelt out."""
     return expand_names(text, paper.exit_rates, {"R_0": paper.r0_formula})
-
-
-def matrix(rows: Iterable) -> sp.Matrix:
-    """A printed vector or matrix."""
-    return sp.Matrix([formula(x) if isinstance(x, str) else [*map(formula, x)] for x in rows])
-
-
-def same(a: sp.Matrix, b: sp.Matrix) -> bool:
-    return all(sp.expand(sp.numer(sp.together(x))) == 0 for x in a - b)
 
 
 # %% [markdown]
@@ -58,7 +49,7 @@ def same(a: sp.Matrix, b: sp.Matrix) -> bool:
 # five derivatives vanish. We substitute and look.
 
 # %%
-printed_free = dict(zip(model.states, matrix(paper.disease_free), strict=True))
+printed_free = dict(zip(model.states, formula(paper.disease_free), strict=True))
 drift = model.rhs.subs(printed_free).applyfunc(sp.cancel)
 drift.T
 
@@ -74,7 +65,7 @@ for x, text in {
     R: "(sigma_1*S + sigma_2*Q + sigma_3*I)/d_1",
 }.items():
     free[x] = formula(text).subs(free)
-at_rest = same(model.rhs.subs(free), sp.zeros(5, 1))
+at_rest = same(model.rhs.subs(free))
 true_state = "the disease-free state has Q = β1 S/C, I = r2 Q/D and R = (σ1 S + σ2 Q + σ3 I)/d1."
 
 state = model.disease_free(india)
@@ -109,9 +100,9 @@ results.claim(
 
 # %%
 order, rows = [E, Q, I, R, S], [1, 2, 3, 4, 0]
-new = matrix(["alpha*S*E", *"0000"])
-v, printed_v = new - model.rhs.extract(rows, [0]), matrix(paper.transitions)
-mended_v = matrix(x.replace("Lambda*S", "A*S") for x in paper.transitions)
+new = formula(["alpha*S*E", *"0000"])
+v, printed_v = new - model.rhs.extract(rows, [0]), formula(paper.transitions)
+mended_v = formula(x.replace("Lambda*S", "A*S") for x in paper.transitions)
 results.claim(
     "transitions",
     "Appendix B",
@@ -120,8 +111,8 @@ results.claim(
     same(printed_v, v),
     repair=("its last entry ends in A S, not Λ S.", same(mended_v, v)),
 )
-Dv, printed_Dv = v.jacobian(order).subs(free), matrix(paper.transition_jacobian)
-mended_Dv = printed_Dv.copy()
+Dv, printed_Dv = v.jacobian(order).subs(free), formula(paper.transition_jacobian)
+mended_Dv = printed_Dv.as_mutable()
 mended_Dv[1, 4], mended_Dv[4, 4] = formula("-beta_1"), formula("A")
 results.claim(
     "transition_jacobian",
@@ -138,7 +129,7 @@ results.claim(
     "Appendix B",
     "R0 = α Λ/(A B) is the spectral radius of the next-generation matrix.",
     True,
-    generation.is_upper and same(sp.Matrix([generation.trace(), ngm.r0]), matrix(["R_0"] * 2)),
+    generation.is_upper and same(sp.Matrix([generation.trace(), ngm.r0]), formula(["R_0"] * 2)),
     note="The paper's three infected compartments and our single one give the same formula.",
 )
 
@@ -163,17 +154,29 @@ for i, (alpha, text) in enumerate(paper.table4.items()):
     results.claim(
         f"table4_{i + 1}",
         "Table 4",
-        f"India's R0 at α = {alpha:g}.",
+        f"India's R0 is {text} at α = {alpha:g}.",
         text,
-        table4.as_extracted[alpha],
-        repair=("use our reconstruction of Table 2.", table4.reconstructed[alpha]),
-        cause="The reconstruction was made with this table in view, so it is not independent "
-        f"evidence. With the states' β1 of 4e-7 in place of our 5e-7 it gives {untuned[i]:.5f}.",
+        None,
+        cause=f"Our text of Table 2 has no d1, and with 2e-5 it gives "
+        f"{table4.as_extracted[alpha]:.5f}. Our reconstruction gives "
+        f"{table4.reconstructed[alpha]:.5f}, but was made to match. With the states' β1 of 4e-7 "
+        f"in place of our 5e-7 it gives {untuned[i]:.5f}.",
         show=i == 1,
     )
 
 # %% [markdown]
-# The three printed values are proportional to $\alpha$, so they really are a single test.
+# We built the reconstruction from these values, so it cannot confirm them. One test needs no
+# parameters at all: by the formula, they must be proportional to $\alpha$.
+
+# %%
+low, high = ((table4.printed + rounding) / alphas for rounding in (-5e-6, 5e-6))
+results.claim(
+    "table4_proportional",
+    "Table 4",
+    "The three values of R0 are proportional to α, to their last digit.",
+    True,
+    low.max() <= high.min(),
+)
 
 # %%
 critical = critical_value(model, india, "alpha")
@@ -192,8 +195,10 @@ results.claim(
     "Fig. 2",
     "R0 rises with α, and passes 1 only beyond the values of Table 4.",
     True,
-    line.is_monotonic_increasing and alphas.max() < critical < grid[-1],
-    note=f"With the reconstructed parameters it passes 1 at α = {critical:.3g}.",
+    all(critical_value(model, x, "alpha") > alphas.max() for x in readings.values())
+    and same(ngm.r0, formula("alpha") * ngm.r0.diff(formula("alpha"))),
+    note="That holds under each of our three readings of Table 2. By Table 4 itself, R0 passes 1 "
+    f"at α = {1 / low.max():.3g}.",
 )
 
 # %% [markdown]
@@ -210,22 +215,30 @@ results.claim(
     "Theorem 3, proof",
     "The printed matrix is the Jacobian at the disease-free state.",
     True,
-    same(matrix(paper.jacobian), jacobian),
+    same(formula(paper.jacobian), jacobian),
 )
 
+# %% [markdown]
+# With $E$ put first, the matrix is triangular, so its eigenvalues are on its diagonal. Only one can
+# be positive, and it equals $B\,(R_0 - 1)$. Random parameters confirm the algebra.
+
+# %%
+ordered = jacobian.extract([1, 0, 2, 3, 4], [1, 0, 2, 3, 4])
+proved = ordered.is_lower and same(jacobian.diagonal().T, formula(paper.eigenvalues))
 ranges = {name: (value / 10, value * 10) for name, value in india.items()}
 trials = latin_hypercube(ranges, 30 if quick else samples, seed, log=ranges)
 r0, spectrum = model.r0(trials), eigenvalues(model, trials, ngm.state(trials))
-listed = np.sort(model.evaluate(matrix(paper.eigenvalues), trials)[..., 0])[:, ::-1]
+listed = np.sort(model.evaluate(formula(paper.eigenvalues), trials)[..., 0])[:, ::-1]
 results.check(0.2 < np.mean(r0 > 1) < 0.8, "the trials fall on both sides of the threshold")
 results.claim(
     "eigenvalues",
     "Eq. (B.2)",
     "The eigenvalues at the disease-free state are -A, α Λ/A - B, -C, -D and -d1.",
     True,
-    np.allclose(listed, spectrum, rtol=1e-6, atol=0),
+    proved and np.allclose(listed, spectrum, rtol=1e-6, atol=0),
 )
-threshold = np.array_equal(spectrum[:, 0].real > 0, r0 > 1)
+threshold = proved and same(jacobian[1, 1], formula("B*(R_0 - 1)"))
+results.check(np.array_equal(spectrum[:, 0].real > 0, r0 > 1), "the trials agree")
 results.claim(
     "theorem3",
     "Theorem 3",
@@ -244,17 +257,18 @@ results.claim(
 # the printed $\hat G$ and the one that the printed $M$ requires.
 
 # %%
-required = (matrix(paper.metzler) * sp.Matrix([E, Q, I]) - model.rhs[1:4, :]).expand()
-sp.Matrix.hstack(matrix(paper.remainder), required)
+required = (formula(paper.metzler) * sp.Matrix([E, Q, I]) - model.rhs[1:4, :]).expand()
+sp.Matrix.hstack(formula(paper.remainder), required)
 
 # %%
 results.claim(
     "theorem4_decomposition",
     "Theorem 4, proof",
-    "The equations for E, Q and I are a stable linear system minus a non-negative remainder.",
+    "The equations for E, Q and I are the printed linear system minus the non-negative remainder "
+    "(α S E, β1 S, 0).",
     True,
-    same(matrix(paper.remainder), required),
-    cause="The remainder is minus the printed one, (-α S E, -β1 S, 0), so the comparison "
+    same(formula(paper.remainder), required),
+    cause="These terms are added in the model, not subtracted, so the comparison "
     "argument does not apply. A Lyapunov function proves the theorem in its place.",
 )
 uninfected = model.rhs.extract([0, 4], [0]).subs({E: 0, Q: 0, I: 0})
@@ -263,10 +277,10 @@ results.claim(
     "Theorem 4, proof",
     "With E, Q and I empty, (S, R) changes at the rates (Λ - A S, 0).",
     True,
-    same(matrix(paper.uninfected_rates), uninfected),
+    same(formula(paper.uninfected_rates), uninfected),
     repair=(
         "R changes at the rate σ1 S - d1 R, so it does not settle at 0.",
-        same(matrix([paper.uninfected_rates[0], "sigma_1*S - d_1*R"]), uninfected),
+        same(formula([paper.uninfected_rates[0], "sigma_1*S - d_1*R"]), uninfected),
     ),
 )
 
@@ -288,7 +302,7 @@ results.claim(
 # %%
 height = S - free[S] - free[S] * sp.log(S / free[S]) + E
 slope = sp.Matrix([height]).jacobian(model.states) * model.rhs
-descends = same(slope, matrix(["-A*(S - Lambda/A)**2/S - B*(1 - R_0)*E"]))
+descends = same(slope, formula(["-A*(S - Lambda/A)**2/S - B*(1 - R_0)*E"]))
 
 starts = latin_hypercube(dict.fromkeys(model.compartments, (1, 1e9)), 4 if quick else 10, seed)
 brisk = india | {"d_1": 1e-3}  # short lives, so that the population settles within the run
@@ -321,7 +335,7 @@ by_formula = {
 }
 comparison = pd.DataFrame(
     {
-        "disease_free_printed": model.evaluate(matrix(paper.disease_free), above)[:, 0],
+        "disease_free_printed": model.evaluate(formula(paper.disease_free), above)[:, 0],
         "disease_free": model.disease_free(above),
         "endemic_printed": pd.Series(by_formula),
         "endemic": found,
@@ -335,9 +349,9 @@ results.table(
 )
 
 # %%
-endemic = dict(zip(model.states, matrix(paper.repaired_endemic_state.values()), strict=True))
+endemic = dict(zip(model.states, formula(paper.repaired_endemic_state.values()), strict=True))
 endemic = {x: value.subs(E, endemic[E]) for x, value in endemic.items()}
-solves = same(model.rhs.subs(endemic), sp.zeros(5, 1))
+solves = same(model.rhs.subs(endemic))
 mends = {"S": "S* = Λ/(A R0), which is B/α.", "E": "E* = A (R0 - 1)/α, with A for Λ."}
 mends["Q"] = "Q* = (β1 B + α β2 E*)/(α C), with α β2 for r1."
 for name, value in by_formula.items():
@@ -347,7 +361,7 @@ for name, value in by_formula.items():
         "Appendix C",
         f"The printed formula for {name}* gives the endemic state.",
         True,
-        None if np.isnan(value) else np.isclose(value, found[name]),
+        None if np.isnan(value) else solves and np.isclose(value, found[name]),
         repair=(mends[name], solves and np.isclose(mended, found[name])) if name in mends else None,
         cause="The printed formula has a β that the paper does not define." if name == "S" else "",
     )
@@ -358,18 +372,20 @@ unique = np.array_equal(counts, 1 + (r0[:30] > 1))
 results.claim(
     "theorem5",
     "Theorem 5",
-    "There is always one disease-free state, and one endemic state exactly when R0 > 1.",
+    "(Λ/A, 0, 0, 0, 0) is the only disease-free state, and there is one endemic state if R0 > 1.",
     True,
-    unique and solves,
-    note="The formulas for the two states are judged separately.",
+    drift.is_zero_matrix and unique and solves,
+    repair=(true_state, at_rest and unique and solves),
+    note="The endemic state is verified by substitution, and the number of states on 30 random "
+    "parameter sets.",
 )
 results.claim(
     "no_endemic_state",
     "Sect. 3",
     "India has no stable endemic state at the three values of α in Table 4.",
     True,
-    all(len(equilibria(model, india | {"alpha": alpha})) == 1 for alpha in alphas),
-    note="With the reconstructed parameters it has no endemic state at all.",
+    all(len(equilibria(model, x | {"alpha": a})) == 1 for x in readings.values() for a in alphas),
+    note="It has no endemic state at all, under any of our three readings of Table 2.",
 )
 
 # %% [markdown]

@@ -35,7 +35,7 @@ from epireplica import (
     say,
     solve,
 )
-from epireplica.expressions import expand_names
+from epireplica.expressions import expand_names, same
 from epireplica.papers import pal2022 as paper
 
 results = Results("pal2022/04_bifurcation")
@@ -43,18 +43,9 @@ model, p, initial = paper.model, paper.parameters, paper.initial
 alpha, (S, E, *_) = sp.Symbol("alpha"), model.states
 
 
-def formula(text: str) -> sp.Expr:
-    """Text with the paper's exit rates A, B, C and D spelt out."""
+def formula(text: str | Iterable) -> sp.Expr | sp.Matrix:
+    """A printed formula, vector or matrix, with the exit rates A, B, C and D spelt out."""
     return expand_names(text, paper.exit_rates)
-
-
-def matrix(rows: Iterable) -> sp.Matrix:
-    """A printed vector or matrix."""
-    return sp.Matrix([formula(x) if isinstance(x, str) else [*map(formula, x)] for x in rows])
-
-
-def vanishes(entries: Iterable) -> bool:
-    return all(sp.expand(sp.numer(sp.together(x))) == 0 for x in entries)
 
 
 # %% [markdown]
@@ -77,14 +68,14 @@ results.claim(
     "Eq. (C.3)",
     "R0 equals 1 at α* = A B/Λ.",
     True,
-    vanishes([model.next_generation.r0.subs(threshold) - 1]),
+    same(model.next_generation.r0.subs(threshold), 1),
 )
 results.claim(
     "critical_jacobian",
     "Eq. (C.4)",
     "The printed matrix is the Jacobian at the disease-free state when α = α*.",
     True,
-    vanishes(J - matrix(paper.critical_jacobian)),
+    same(J, formula(paper.critical_jacobian)),
 )
 triangular = J.extract([1, 0, 2, 3, 4], [1, 0, 2, 3, 4])  # E first
 results.claim(
@@ -92,7 +83,7 @@ results.claim(
     "Appendix C",
     "At α* the eigenvalues are 0, -A, -C, -D and -d1, so zero is a simple eigenvalue.",
     True,
-    triangular.is_lower and vanishes(triangular.diagonal().T - matrix(paper.critical_eigenvalues)),
+    triangular.is_lower and same(triangular.diagonal().T, formula(paper.critical_eigenvalues)),
 )
 
 # %% [markdown]
@@ -104,7 +95,7 @@ results.claim(
 # $w$ by $J$.
 
 # %%
-printed_w = matrix(paper.right_vector)
+printed_w = formula(paper.right_vector)
 (J * printed_w).applyfunc(sp.factor).T
 
 # %% [markdown]
@@ -119,17 +110,17 @@ results.claim(
     "Appendix C",
     "The printed ω is a right null vector of the Jacobian at α*.",
     True,
-    vanishes(J * printed_w),
-    repair=("the undefined r3 is r2.", vanishes(J * w)),
+    same(J * printed_w),
+    repair=("the undefined r3 is r2.", same(J * w)),
 )
-printed_v = matrix(paper.left_vector)
+printed_v = formula(paper.left_vector)
 results.claim(
     "left_vector",
     "Appendix C",
     "The printed v is a left null vector of the Jacobian at α*.",
     True,
-    vanishes(printed_v.T * J) and not printed_v.is_zero_matrix,
-    repair=("v2 is 1, not 0, as the paper's next step assumes.", vanishes(v.T * J)),
+    same(printed_v.T * J) and not printed_v.is_zero_matrix,
+    repair=("v2 is 1, not 0, as the paper's next step assumes.", same(v.T * J)),
 )
 
 # %% [markdown]
@@ -176,7 +167,7 @@ for name, text in {"a": "a = -2 B²/Λ", "b": "b = Λ/A"}.items():
         "Appendix C",
         f"The centre-manifold coefficient is {text}.",
         True,
-        vanishes([derived[name] - formula(paper.coefficients[name])])
+        same(derived[name], formula(paper.coefficients[name]))
         and np.allclose(table[name], table[f"{name}_printed_formula"], rtol=1e-8, atol=0),
     )
 
@@ -245,9 +236,13 @@ results.claim(
 # $$\begin{pmatrix} -AR_0 & -B \\ A\,(R_0 - 1) & 0 \end{pmatrix}.$$
 #
 # Its trace is negative and its determinant, $AB\,(R_0 - 1)$, is positive, so both its eigenvalues
-# have negative real parts. We test that on random parameters with $R_0$ up to 100.
+# have negative real parts. SymPy checks the block, and we try random $R_0$ up to 100.
 
 # %%
+A, B, R0 = formula("A"), formula("B"), model.next_generation.r0
+block = model.jacobian[:2, :2].subs({S: B / alpha, E: A * (R0 - 1) / alpha})
+proved = same(block, sp.Matrix([[-A * R0, -B], [A * (R0 - 1), 0]]))
+
 ranges = {name: (value / 10, value * 10) for name, value in p.items()} | {"alpha": (1.001, 100)}
 trials = latin_hypercube(ranges, 10 if quick else samples, seed, log=ranges)
 trials["alpha"] *= model.evaluate(threshold[alpha], trials)  # the sampled number was R0
@@ -256,7 +251,7 @@ results.claim(
     "Appendix C, Sect. 4",
     "The endemic state is locally stable whenever R0 > 1.",
     True,
-    all(equilibria(model, row)[1].stable for _, row in trials.iterrows()),
+    proved and all(equilibria(model, row)[1].stable for _, row in trials.iterrows()),
     note="The paper's argument covers R0 close to 1. The trace and determinant of the block for S "
     "and E cover the rest.",
 )

@@ -35,7 +35,9 @@ from epireplica import (
     say,
     solve,
 )
+from epireplica.expressions import same
 from epireplica.papers import pal2022 as paper
+from epireplica.posterior import intervals
 
 results = Results("pal2022/05_sensitivity")
 model, p, initial = paper.model, paper.repaired_parameters[region], paper.regional_initial[region]
@@ -65,7 +67,7 @@ sp.Matrix([[sp.Symbol(name), index] for name, index in derived.items()])
 
 # %%
 def agrees(text: str, name: str) -> bool:
-    return sp.cancel(model.expression(text) ** 2 - derived[name] ** 2) == 0
+    return same(model.expression(text) ** 2, derived[name] ** 2)
 
 
 greek = {"alpha": "α", "beta_1": "β1", "sigma_1": "σ1", "beta_2": "β2"}
@@ -118,6 +120,7 @@ results.figure(
 # %%
 inverse = indices.loc[["beta_1", "sigma_1", "d_1", "r_1", "beta_2"]]
 home = indices["Maharashtra"]
+positive = {x: sp.Dummy(positive=True) for x in R0.free_symbols}
 results.claim(
     "indices_below_one",
     "Eq. (B.1)",
@@ -131,15 +134,16 @@ results.claim(
     "Appendix B",
     "R0 falls when any of β1, σ1, d1, r1 and β2 rises.",
     True,
-    (inverse < 0).all(axis=None),
+    all(derived[name].xreplace(positive).is_negative for name in inverse.index),
 )
 results.claim(
     "alpha_most_sensitive",
     "Sects. 3-4, Appendix B",
-    "R0 is proportional to α, and no parameter moves it more.",
+    "The transmission rate α is the most sensitive parameter: no other moves R0 more.",
     True,
     derived["alpha"] == 1 and (local.abs() <= 1 + 1e-8).all(axis=None),
-    note="Recruitment Λ, which the paper leaves out, also has index 1.",
+    note="Tested in all six regions. The index of α is 1, and so is that of recruitment Λ, which "
+    "the paper leaves out.",
 )
 results.claim(
     "small_effects",
@@ -227,7 +231,7 @@ say(
 # look at the responses themselves.
 
 # %%
-ranges = outputs.quantile([0.025, 0.5, 0.975]).T.set_axis(["low", "median", "high"], axis=1)
+ranges = intervals(outputs)
 ranges["high_over_low"] = ranges.high / ranges.low
 results.table(
     ranges.rename_axis("response"),

@@ -18,14 +18,12 @@
 quick = False
 
 # %%
-import warnings
-
 import numpy as np
 import pandas as pd
 from scipy import special, stats
 
-from epireplica import Results, data_file, plots, read_totals, say, shannon_entropy, solve
-from epireplica.cases import CaseDataWarning
+from epireplica import Results, data_file, plots, say, shannon_entropy, solve
+from epireplica.cases import read_active
 from epireplica.papers import pal2022 as paper
 
 results = Results("pal2022/06_entropy")
@@ -51,24 +49,14 @@ def predict(values: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(solve(model, values, initial, len(dates) - 1)["I"].T, dates, regions)
 
 
-def active_cases(name: str) -> pd.Series:
-    file, place = ("india.csv", None) if name == "India" else ("india_states.csv", name)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", CaseDataWarning)  # a revised total is still a total
-        confirmed, recovered, deceased = (
-            read_totals(data_file(file), place, column=column)
-            for column in ("confirmed", "recovered", "deceased")
-        )
-    return (confirmed - recovered - deceased).reindex(dates)
-
-
 def shares(cases: pd.DataFrame) -> pd.DataFrame:
     parts = cases[list(paper.states)].div(cases.India, axis=0)
     return parts.assign(**{"Rest of India": 1 - parts.sum(axis=1)})
 
 
 predicted = shares(predict(parameters))
-reported = shares(pd.DataFrame({name: active_cases(name) for name in regions}))
+active = {state: read_active(data_file("india_states.csv"), state) for state in paper.states}
+reported = shares(pd.DataFrame(active | {"India": read_active(data_file("india.csv"))}, dates))
 results.check((predicted > 0) & (reported > 0), "the five states never exceed the country")
 
 # %%
@@ -78,7 +66,7 @@ for axis, table in zip(axes, both.values(), strict=True):
     colours = [*plots.PALETTE[:5], "0.85"]
     axis.stackplot(dates, table.T, labels=table.columns, colors=colours, lw=0)
     axis.set(xlim=dates[[0, -1]], ylim=(0, 1))
-    plots.dates(axis, 5)
+    axis.set_xticks(dates[::14], [f"{date.day} {date:%b}" for date in dates[::14]])
 axes[0].set_ylabel("share of India's active cases")
 plots.legend(figure, columns=6)
 results.figure(

@@ -30,9 +30,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epireplica import Calibration, Prior, Results, data_file, plots, read_cases, say
+from epireplica import Calibration, Posterior, Prior, Results, data_file, plots, read_cases, say
+from epireplica.outbreaks import rescale
 from epireplica.papers import das2021a, das2021b, pal2022
-from epireplica.posterior import Posterior
 from epireplica.scoring import interval_coverage, weighted_interval_score
 
 results = Results("synthesis/02_forecasts")
@@ -58,13 +58,10 @@ week = pd.Timedelta(weeks=1)
 # the data begin.
 
 # %%
-entrants = {  # the model, its parameters and state, and the names of transmission and births
-    "das2021a": (das2021a.model, das2021a.parameters, das2021a.repaired_initial, "beta_s", "Pi_s"),
-    "das2021b": (das2021b.model, das2021b.parameters, das2021b.initial, "beta_s", "Pi_s"),
-    "pal2022": (
-        *(pal2022.model, pal2022.repaired_parameters["India"], pal2022.table3),
-        *("alpha", "Lambda"),
-    ),
+entrants = {  # the model, its parameters and state, and the name of its transmission rate
+    "das2021a": (das2021a.model, das2021a.parameters, das2021a.repaired_initial, "beta_s"),
+    "das2021b": (das2021b.model, das2021b.parameters, das2021b.initial, "beta_s"),
+    "pal2022": (pal2022.model, pal2022.repaired_parameters["India"], pal2022.table3, "alpha"),
 }
 priors = {
     "R": Prior(1, 5),
@@ -76,10 +73,9 @@ priors = {
 
 def enter(name: str, last: pd.Timestamp) -> Calibration:
     """One model's calibration to the weeks from `start` to `last`."""
-    model, p, state, transmission, births = entrants[name]
+    model, p, state, transmission = entrants[name]
     state = {x: 0 if x in (*model.infected, "Q", "I") else n for x, n in state.items()}
-    scale = population / sum(state.values()) if population else 1
-    state, p = {x: scale * n for x, n in state.items()}, p | {births: scale * p[births]}
+    p, state = rescale(model, p, state, population / sum(state.values()) if population else 1)
     unit = p[transmission] / model.r0(p, state=state)
 
     def derive(values: dict[str, Any]) -> dict[str, Any]:
@@ -134,28 +130,23 @@ say(
 
 
 # %%
-def persistence(part: Posterior) -> pd.Series:
-    curve = np.median(part.problem.expected(part.samples), axis=0)
-    before = np.log((part.problem.data + 1) / (curve + 1)).autocorr()
-    return pd.Series({"before": before, "after": part.residuals().autocorr()})
-
-
 def gather(rows: dict[tuple[str, str], pd.Series]) -> pd.DataFrame:
     return pd.DataFrame(rows).T.rename_axis(["contest", "model"])
 
 
-lag1 = gather({key: persistence(fit) for key, fit in fits.items()})
+lag1 = gather({key: fit.persistence() for key, fit in fits.items()})
 results.check((lag1.before > 0) & (lag1.after < 0.1), "the correction removes the correlation")
+results.check(lag1.after.abs() < lag1.chance, "what is left could be chance")
 results.table(
     lag1,
     "extra_residual_correlation",
     "The lag-1 autocorrelation of the weekly errors, before and after the correction.",
-    error=gather({key: fit.error(persistence) for key, fit in fits.items()}),
+    error=gather({key: fit.error(Posterior.persistence) for key, fit in fits.items()}),
 )
 
 # %% [markdown]
-# The correction removes the positive correlation and, if anything, overshoots. With so few weeks
-# these estimates are uncertain by about ±0.4, and we prefer bands that err on the wide side.
+# The correction removes the positive correlation and, if anything, overshoots. With so few weeks,
+# independent errors could give anything up to the value under `chance`, of either sign.
 #
 # ## The baseline
 #
@@ -318,9 +309,9 @@ say(
 
 # %% [markdown]
 # After the peak, all three models are confident and wrong. They expect a steep fall, and the real
-# one was slow. The model of pal2022 errs least because its long generation time gives every wave a
-# long tail. That is a fortunate assumption and no insight: India's decline need not have come from
-# a lack of susceptibles at all.
+# one was slow. The model of pal2022 errs least, probably because its long generation time gives
+# every wave a long tail. That is luck, and rests on our reconstruction of its parameters. India's
+# decline need not have come from a lack of susceptibles at all.
 #
 # Before the peak, the models cannot know how many susceptibles are left, and their bands say so.
 # They cover the truth, at the price of great width. The two models by Das and colleagues differ

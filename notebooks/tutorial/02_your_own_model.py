@@ -27,6 +27,7 @@ from epireplica import (
     Calibration,
     Flow,
     Model,
+    Posterior,
     Prior,
     Results,
     branches,
@@ -42,7 +43,6 @@ from epireplica import (
     say,
     solve,
 )
-from epireplica.posterior import Posterior
 
 results = Results("tutorial/02_your_own_model")
 
@@ -81,8 +81,9 @@ model
 # look at `model.parameters` too.
 
 # %%
+places = {"S": (0, 0), "V": (1.5, -2.3), "I": (3, 0)}  # optional
 results.figure(
-    flow_diagram(model), "extra_vaccine_diagram", "A model with a leaky vaccine that wanes."
+    flow_diagram(model, places), "extra_vaccine_diagram", "A model with a leaky vaccine that wanes."
 )
 model.parameters
 

@@ -17,8 +17,9 @@ overview = MappingProxyType(
         "model": "The SEQIR model, in which only undetected cases transmit, predicts the first "
         "two months of the outbreak in India and in five of its states.",
         "main_results": (
-            *("r0_formula", "theorem4", "transcritical", "maharashtra_day60"),
-            *("india_day60", "outcome_day60", "small_effects"),
+            *("r0_formula", "theorem4", "endemic_stability", "alpha_most_sensitive"),
+            *("india_day60", "maharashtra_day60", "kerala_day60", "uttar_pradesh_day60"),
+            "outcome_day60",
         ),
         "assumptions": (
             "The model is system (6). System (7), which the theorems name, reverses two of its "
@@ -27,7 +28,8 @@ overview = MappingProxyType(
             "infection, so neither is empty in the disease-free state. R0 is the paper's.",
             "India's parameters are a reconstruction. The values of Table 2 move down one row, "
             "β2, σ2 and r1 are Maharashtra's, and β1 is 5e-7. We chose these with Table 4 and the "
-            "predictions in view, so agreement with those is not independent evidence.",
+            "predictions in view, so they can neither confirm nor refute a number printed for "
+            "India, and those numbers count as not checkable.",
             "West Bengal has α = 4.7e-9, not the printed 4.7e-8.",
             "Neither printed α of Uttar Pradesh gives its predictions. Our extensions use 1.4e-9, "
             "a stand-in chosen to come near the 60-day prediction.",
