@@ -58,6 +58,47 @@ def test_the_stronger_strain_excludes_the_weaker():
     assert strong.state.I == 0 and pytest.approx(101 / 0.4) == strong.state.S and strong.stable
 
 
+def test_vertical_transmission_has_one_endemic_state():
+    births = [Flow(None, "S", "mu*(N - q*I)"), Flow(None, "I", "q*mu*I")]
+    model = Model(list("SIR"), ["I"], [*births, *book.sir.flows[1:]])
+    _, endemic = equilibria(model, RATES | {"mu": 0.01, "q": 0.5})
+    assert pytest.approx((0.11 - 0.005) / 0.3) == endemic.state.S
+
+
+def test_treatment_with_a_capacity():
+    p = P | {"c": 0.4, "k": 0.25}
+    r0 = book.capacity.next_generation.r0
+    assert book.capacity.r0(p) == book.capacity.evaluate(r0, p) == pytest.approx(0.3 / 0.501)
+    free, *endemic = equilibria(book.capacity, p)
+    assert free.stable and len(endemic) == 2
+    for x in endemic:  # above the capacity, c k people a day are treated
+        assert pytest.approx(0.101 * x.state.I + 0.1) == 0.3 * x.state.S * x.state.I / 1000
+    assert centre_manifold(book.capacity, p, "beta").critical == pytest.approx(0.501)
+    with pytest.raises(ValueError, match="corner"):
+        branches(book.capacity, p, "beta", (0.1, 1))
+
+
+def test_births_that_replace_only_natural_deaths_leave_no_endemic_state():
+    model = Model(list("SIR"), ["I"], [*book.balanced.flows, Flow("I", None, "alpha*I")])
+    (free,) = equilibria(model, RATES | {"mu": 0.01, "alpha": 0.01})
+    assert not free.stable
+
+
+@pytest.mark.parametrize(
+    ("compartments", "infected", "flows", "message"),
+    [
+        ("SIUJ", "IJ", book.closed_groups.flows, "total of S, I never changes"),
+        ("SIWR", "IW", [*book.WATER, Flow("R", "S", "R/50")], "total of S, I, R never changes"),
+        ("SIRD", "I", [*book.sir.flows, Flow("I", "D", "alpha*I")], "enter 'D' and never leave"),
+        ("SEIR", "I", book.seir.flows, "`infected` lacks a compartment"),
+    ],
+)
+def test_a_list_that_would_be_incomplete_is_an_error(compartments, infected, flows, message):
+    model = Model(list(compartments), list(infected), flows)
+    with pytest.raises(ValueError, match=message):
+        equilibria(model, {name: P.get(name, 0.1) for name in model.parameters})
+
+
 def test_host_and_vector():
     p = {"Lambda": 1, "mu": 0.01, "gamma": 0.1, "b": 1e-3, "c": 2e-3, "A": 50, "m": 0.1}
     _, endemic = equilibria(book.host_vector, p)

@@ -32,7 +32,8 @@ def command(tmp_path):
 def test_a_fit_recovers_the_truth_and_keeps_earlier_results(command, tmp_path, capsys):
     command += ["--region", "$\\a{$", "--end", "2021-04-30", "--forecast", "14"]
     assert main(command) == 0
-    assert "warming up" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert "warming up" in printed and "is deciding" not in printed
     out = tmp_path / "out"
     table = pd.read_csv(out / "parameters.csv", index_col=0)
     for name, truth in {"R": 2.5, "reported": 0.2}.items():
@@ -51,6 +52,31 @@ def test_a_fit_recovers_the_truth_and_keeps_earlier_results(command, tmp_path, c
     assert "NOT CONVERGED" in (out / "summary.txt").read_text() and (out / "mine.txt").exists()
 
 
+@pytest.mark.parametrize("cumulative", [False, True])
+def test_weekly_reports_are_not_taken_for_single_days(command, tmp_path, capsys, cumulative):
+    file = tmp_path / "my cases.csv"
+    daily = pd.read_csv(file, sep=";", index_col=0, parse_dates=True)["new cases"].iloc[:140]
+    weekly = daily.rename("cases").resample("7D").sum()
+    (weekly.cumsum() if cumulative else weekly).to_csv(file)
+    assert main(command) == 1 and "--gaps spread --period 7" in capsys.readouterr().err
+    assert main([*command, "--gaps", "spread", "--period", "7", "--max-steps", "100"]) == 0
+    np.testing.assert_allclose(pd.read_csv(tmp_path / "out/bands.csv").reported, weekly[1:])
+
+
+def test_a_stray_early_case_is_pointed_out(command, tmp_path, capsys):
+    with (tmp_path / "my cases.csv").open("a") as file:
+        file.write("2020-06-01;B;1\n")
+    assert main([*command, "--region", "B", "--gaps", "zero", "--max-steps", "100"]) == 0
+    assert "Try a later --start" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("option", ["--period 0", "--max-steps 10"])
+def test_a_count_that_is_too_small_is_named(command, capsys, option):
+    with pytest.raises(SystemExit):
+        main(command + option.split())
+    assert f"{option.split()[0]}: write a whole number from" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -58,6 +84,8 @@ def test_a_fit_recovers_the_truth_and_keeps_earlier_results(command, tmp_path, c
         ("--region B --counts weekly", "Give --counts cumulative or daily"),
         ("--region B --start 2022-01-01", "The file has 2021-01-01 to 2021-05-20"),
         ("--region B --end 2021-01-03", "unknowns need more"),
+        ("--region B --start 2021-03-01 --end 2021-02-01", "comes before --start"),
+        ("--region B --population 1e30", "more people than"),
         ("--region B --population 1000", "no less than"),
         ("--region B --change 2020-01-01", "must lie between"),
         ("--region B --set gama_i 1", "Did you mean 'gamma_i'"),

@@ -112,6 +112,27 @@ def test_the_disease_free_state():
         book.sir.disease_free(P, population=50)
 
 
+def test_shedding_is_not_a_new_infection():
+    p = P | {"beta": 1e-4, "xi": 2, "d": 0.5}
+    assert book.reservoir.r0(p) == pytest.approx(1e-4 * 1000 * 2 / (0.5 * 0.101))
+    assert book.reservoir.flow_rate("infections") == parse("beta*S*W")
+
+
+def test_closed_groups_need_their_sizes():
+    with pytest.raises(ValueError, match="how many people are in 'U'"):
+        book.closed_groups.r0(RATES)
+    state = {"S": 25, "I": 0, "U": 75, "J": 0}
+    assert book.closed_groups.r0(RATES, state=state) == pytest.approx(3 * (0.25 + 4 * 0.75))
+
+
+def test_a_rate_without_a_slope_has_no_r0():
+    model = Model(list("SI"), ["I"], [Flow("S", "I", "beta*S*I**k"), Flow("I", "S", "gamma*I")])
+    with pytest.raises(ValueError, match="no finite slope"):
+        model.r0(RATES | {"k": 0.9})
+    with pytest.raises(ValueError, match="no finite slope"):
+        _ = model.next_generation.r0
+
+
 def test_where_r0_does_not_apply_the_error_says_why():
     parameters = RATES | {"mu": 0.001}
     with pytest.raises(ValueError, match="nobody born"):

@@ -54,6 +54,22 @@ host_vector = Model(
         *(Flow("U", None, "m*U"), Flow("W", None, "m*W")),
     ],
 )
+# Water W holds what the infected shed.
+WATER = [
+    *(Flow("S", "I", "beta*S*W"), RECOVERY),
+    *(Flow(None, "W", "xi*I"), Flow("W", None, "d*W")),
+]
+reservoir = Model(list("SIWR"), list("IW"), [BIRTHS, *WATER, *deaths("SIR")])
+# Treatment has room for k people.
+capacity = Model(list("SIR"), ["I"], [*sir.flows, Flow("I", "R", "c*min(I, k)")])
+closed_groups = Model(
+    list("SIUJ"),
+    list("IJ"),
+    [
+        *(Flow("S", "I", "beta*S*(I + 2*J)/N"), Flow("I", "S", "gamma*I")),
+        *(Flow("U", "J", "beta*U*(2*I + 4*J)/N"), Flow("J", "U", "gamma*J")),
+    ],
+)
 # The recovered are reinfected k times as easily as the naive are infected.
 reinfection = Model(
     list("SIR"),

@@ -15,15 +15,38 @@ import sympy as sp
 from scipy import optimize
 
 from .expressions import Array, Values, stack, vectorise
-from .model import Model
+from .model import Flow, Model
 
 _MOST_FORCES = 6
+
+
+def _check_determined(model: Model) -> None:
+    """Refuse a model whose endemic states the linear equations would silently fail to give."""
+    inner = [flow for flow in model.flows if flow.source and flow.target]
+    links = [*inner, *(Flow(flow.target, flow.source, "0") for flow in inner)]
+    change = dict(zip(model.compartments, model.rhs, strict=True))
+    born = {flow.target for flow in model.flows if not flow.source} - set(model.infected)
+    filling = model.downstream(born) - born - {flow.source for flow in model.flows}
+    for name in model.compartments:
+        group = model.downstream([name], links)
+        if len(group) < len(change) and sp.expand(sum(change[x] for x in group)) == 0:
+            raise ValueError(
+                f"The total of {', '.join(x for x in change if x in group)} never changes, so each "
+                "size of that group has its own equilibria. Give it births at a constant rate, and "
+                "deaths."
+            )
+        if name in filling and not model.closed:
+            raise ValueError(
+                f"People enter {name!r} and never leave, so there is no endemic equilibrium. If it "
+                "only counts them, send those flows to None and give them a name."
+            )
 
 
 class _Structure:
     """Each route's rate as coefficient × force × source; linear routes have force 0, equal to 1."""
 
     def __init__(self, model: Model) -> None:
+        _check_determined(model)
         fixed = {sp.Add(*model.states): sp.Symbol("N")} if model.closed else {}
         index = {None: len(model.states)} | {x: i for i, x in enumerate(model.compartments)}
         forces, coefficients, self.routes = [sp.S.One], [], []
@@ -100,13 +123,14 @@ class Forces:
     def roots(self) -> Iterator[tuple[tuple[int, ...], Array]]:
         """Every solution with one active force, and those that many starts find with several."""
         candidates = [int(k) for k in np.flatnonzero(self.weights) if k]
+        found: list[Array] = []  # states: in a closed model, two sets of forces can give the same
         for count in range(len(candidates) + 1):
             for active in combinations(candidates, count):
-                found: list[Array] = []
                 for logs in self._scan(active) if count == 1 else self._search(active):
-                    new = not any(np.allclose(logs, x, rtol=0, atol=1e-6) for x in found)
+                    state = self.state(active, logs)
+                    new = not any(np.allclose(state, x, 1e-6, 1e-15 * x.max()) for x in found)
                     if new and self.holds(active, logs):
-                        found.append(logs)
+                        found.append(state)
                         yield active, logs
 
     def _scan(self, active: tuple[int, ...]) -> Iterator[Array]:
@@ -115,6 +139,8 @@ class Forces:
 
         grid = np.arange(np.log(1e-10 * self.slowest), np.log(1e15), 0.1)
         gaps = np.nan_to_num(self.mismatch(active, grid[:, None])[:, 0], neginf=np.nan, nan=np.nan)
+        if not (np.abs(gaps) > 1e-9).any():  # births that match deaths at any size
+            return
         brackets = [grid[i : i + 2] for i in np.flatnonzero(gaps[:-1] * gaps[1:] <= 0)]
         # Near a fold, two roots can hide between grid points: look into every dip.
         size, sign = np.abs(gaps), np.sign(gaps)

@@ -64,7 +64,8 @@ def critical_value(
 def _second_derivatives(model: Model) -> tuple[sp.ImmutableMatrix, ...]:
     """The Hessians of the infected equations; the left null vector is zero on the others."""
     rows = [model.jacobian[model.compartments.index(name), :] for name in model.infected]
-    return tuple(row.jacobian(model.states) for row in rows)
+    # The kink of a min or max lies away from the disease-free state.
+    return tuple(row.jacobian(model.states).replace(sp.DiracDelta, lambda *_: 0) for row in rows)
 
 
 def centre_manifold(
@@ -85,7 +86,8 @@ def centre_manifold(
     if np.sum(singular < 1e-12 * singular[0]) > 1 or np.linalg.matrix_rank(others) < len(well):
         raise ValueError(
             "The centre-manifold theorem does not apply: zero is a repeated eigenvalue at R0 = 1. "
-            "That happens when nothing replaces the susceptible, or two strains invade at once."
+            "That happens when nothing replaces the susceptible, a compartment only fills, a "
+            "group's size is left open, or two strains invade at once."
         )
     right, left = np.zeros(len(state)), np.zeros(len(state))
     right[sick] = vt[-1] / vt[-1].sum()

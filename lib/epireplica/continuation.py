@@ -40,7 +40,10 @@ def _follow(equations: _Equations, start: Array, heading: Array, floor: float) -
         if point is None or np.linalg.norm(point - guess) > 0.15 * step:
             step /= 2
             if step < 1e-9 or len(points) > 20_000:
-                raise RuntimeError("A branch of equilibria could not be followed any further.")
+                raise ValueError(
+                    "A branch of equilibria could not be followed any further. If a min or max "
+                    "gives it a corner, smooth that rate, or call equilibria at each value."
+                )
             continue
         points.append(point)
         if last or (len(points) > 20 and np.linalg.norm(point - start) < step):

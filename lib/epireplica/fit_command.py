@@ -24,6 +24,7 @@ from .project import BuildError
 from .sampling import ShortChainWarning
 
 _FILES = ("fit.png", "bands.csv", "parameters.csv", "diagnostics.csv", "samples.csv", "summary.txt")
+_WEEKLY = "For weekly reports, give --gaps spread --period 7."
 
 
 def _check_folder(out: Path, args: argparse.Namespace) -> None:
@@ -42,16 +43,33 @@ def _check_folder(out: Path, args: argparse.Namespace) -> None:
 def _read(args: argparse.Namespace) -> pd.Series:
     options = {name: x for name in READER_OPTIONS if (x := getattr(args, name)) is not None}
     try:
-        return read_cases(args.file.expanduser(), **options)
+        reported = read_cases(args.file.expanduser(), **options)
     except CaseFileError as error:
         if not error.option:
             raise
+        if error.option == "gaps" and args.gaps in (None, "missing"):
+            raise BuildError(f"{error.cause} {_WEEKLY}") from None
         choices = " or ".join(x for x in CHOICES.get(error.option, ()) if x)
         advice = f"Give --{error.option.replace('_', '-')} {choices}".strip()
         raise BuildError(f"{error.cause} {advice}.") from None
+    if not (reported > 0).any():
+        raise BuildError(f"{args.file} has no day with a case.")
+    if args.gaps is None and reported.dropna().index.diff().min() > pd.Timedelta(days=1):
+        raise BuildError(
+            f"No two counts are on consecutive days. {_WEEKLY} If each is one day's count, give "
+            "--gaps missing."
+        )
+    if args.gaps == "spread" and reported.attrs["counts"] == "daily":
+        week = reported.iloc[1:8]
+        if week.std() < 1e-6 < abs(reported.iloc[0] - week.mean()):
+            reported = reported.iloc[1:]
+            reported.attrs["notes"] += ["Left out the first report, whose span is unknown."]
+    return reported
 
 
 def _problem(args: argparse.Namespace, reported: pd.Series) -> Calibration:
+    if args.start and args.end and args.end < args.start:
+        raise BuildError(f"--end, {args.end}, comes before --start, {args.start}.")
     start = pd.Timestamp(args.start) if args.start else (reported > 0).idxmax()
     cases = reported[start : pd.Timestamp(args.end) if args.end else None].dropna().asfreq("D")
     if cases.empty:
@@ -89,23 +107,30 @@ def _problem(args: argparse.Namespace, reported: pd.Series) -> Calibration:
 def _findings(posterior: Posterior, bands: pd.DataFrame, reported: pd.Series) -> list[str]:
     """How good the fit is, and what the user should know before trusting it."""
     data, table = posterior.problem.data, posterior.summary()
-    r2, lag = r_squared(data, bands["median"][data.index]), posterior.residuals().autocorr()
+    curve, lag = bands["median"][data.index], posterior.residuals().autocorr()
+    r2 = r_squared(data, curve)
     covered = posterior.coverage(reported[: bands.index[-1]])[0]
     lines = [posterior.status, f"R-squared of the median curve: {r2:.3f}."]
     lines += [
         f"The 95% predictive band holds {x:.0%} of the {k} counts." for k, x in covered.items()
     ]
-    lines += [f"Lag-1 autocorrelation left in the errors: {lag:.2f}."]
+    if np.isfinite(lag):
+        lines += [f"Lag-1 autocorrelation left in the errors: {lag:.2f}."]
     if not posterior.converged:
         lines += ["Do not rely on these intervals. Raise --max-steps, or fit fewer unknowns."]
-    if r2 < 0.8:
+    if r2 < 0.8 and not (data - curve).autocorr() < 0.3:  # small counts scatter about any curve
         lines += [
             "The curve misses much of the data. Fit one wave, or add a --change at each turn."
         ]
     if vague := ", ".join(table.index[table.width > 0.8]):
         lines += [f"The data say little about: {vague}."]
-    if pressed := ", ".join(table.index[table.edge.abs() > 0.3]):
+    edge = table.edge.copy()
+    if posterior.problem.priors["correlation"].low == 0:  # independent errors are no fault
+        edge["correlation"] = max(edge["correlation"], 0)
+    if pressed := ", ".join(table.index[edge.abs() > 0.3]):
         lines += [f"A bound of the prior is deciding: {pressed}."]
+    if edge["infected"] < -0.3:
+        lines += ["The outbreak seems to begin after the first day fitted. Try a later --start."]
     return lines
 
 
@@ -143,6 +168,8 @@ def _fit(args: argparse.Namespace) -> None:
     _check_folder(out, args)
     if args.forecast > 3650:
         raise BuildError("--forecast may be at most 3650 days.")
+    if args.population > 1e10:
+        raise BuildError(f"--population {args.population:g} is more people than there are.")
     title = f"{args.model} fitted to {args.file.name}" + (f", {args.region}" if args.region else "")
     reported = _read(args)
     tell(title, *reported.attrs["notes"])

@@ -3,6 +3,7 @@
 import argparse
 import datetime
 import math
+from collections.abc import Callable
 from pathlib import Path
 
 MODELS = ("das2021a", "das2021b", "saha2022", "pal2022")
@@ -39,10 +40,13 @@ def _positive(text: str) -> float:
     )
 
 
-def _count(text: str) -> int:
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"must be a whole number, not {text!r}")
-    return int(text)
+def _at_least(least: int) -> Callable[[str], int]:
+    def count(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise argparse.ArgumentTypeError(f"write a whole number from {least} up, not {text!r}")
+        return int(text)
+
+    return count
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,7 +58,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--overwrite", action="store_true", help="replace earlier results in that folder")
     add("--start", type=_date, metavar="DATE", help="default: the first day with a case")
     add("--end", type=_date, metavar="DATE", help="default: the last day")
-    add("--forecast", type=_count, default=0, metavar="DAYS", help="carry the bands past the end")
+    add(
+        "--forecast",
+        type=_at_least(0),
+        default=0,
+        metavar="DAYS",
+        help="carry the bands past the end",
+    )
 
     add = parser.add_argument_group("the fit").add_argument
     repeated = {"action": "append", "default": []}
@@ -68,9 +78,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ),
     ):
         add(flag, help=f"{text}; may be repeated", **repeated, **options)  # type: ignore[arg-type]
-    add("--period", type=_count, metavar="DAYS", help="default: 7 given ten whole weeks, else 1")
-    add("--seed", type=_count, default=1)
-    add("--max-steps", type=_count, default=30_000, metavar="N", help="stop an unconverged chain")
+    add(
+        "--period",
+        type=_at_least(1),
+        metavar="DAYS",
+        help="default: 7 given ten whole weeks, else 1",
+    )
+    add("--seed", type=_at_least(0), default=1, help="the sampler's seed")
+    add(
+        "--max-steps",
+        type=_at_least(50),
+        default=30_000,
+        metavar="N",
+        help="stop an unconverged chain",
+    )
 
     add = parser.add_argument_group("reading the file").add_argument
     for name, text in READER_OPTIONS.items():

@@ -1,6 +1,6 @@
 """A compartment model, declared as flows, and the equations that follow from them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -105,8 +105,14 @@ class Model:
         return sp.ImmutableMatrix([net[name] for name in self.compartments])
 
     def is_infection(self, flow: Flow) -> bool:
-        """Whether a flow enters an infected compartment from one that is not."""
-        return flow.target in self.infected and flow.source not in self.infected
+        """Whether a flow enters an infected compartment from one that is not, or from outside.
+
+        Shedding into a reservoir, which exchanges nobody with the other compartments, is not one.
+        """
+        if flow.target not in self.infected or flow.source in self.infected:
+            return False
+        inner = {end for x in self.flows if x.source and x.target for end in (x.source, x.target)}
+        return flow.target in inner or inner.isdisjoint(self.infected)
 
     def flow_rate(self, name: str) -> sp.Expr:
         """The summed rate of the flows with this route or name, or of all "infections"."""
@@ -119,6 +125,16 @@ class Model:
         if route not in groups:
             raise unknown("compartment or flow", name, [*self.compartments, *sorted(groups)])
         return groups[route]
+
+    def downstream(
+        self, names: Iterable[str | None], flows: Sequence[Flow] | None = None
+    ) -> set[Any]:
+        """These compartments and all that people can reach from them, by any or by these flows."""
+        reached = set(names)
+        for _ in self.compartments:
+            routes = self.flows if flows is None else flows
+            reached |= {flow.target for flow in routes if flow.target and flow.source in reached}
+        return reached
 
     @cached_property
     def force_of_infection(self) -> sp.Expr:

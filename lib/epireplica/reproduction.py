@@ -12,10 +12,20 @@ if TYPE_CHECKING:
     from .model import Model
 
 _N = sp.Symbol("N")
+NO_SLOPE = (
+    "A rate has no finite slope at this state: it may divide by an empty group, or raise an empty "
+    "compartment to a power that is a parameter or below 1."
+)
 
 
 class NoDiseaseFreeState(ValueError):
     """The model has no disease-free equilibrium, so R0 and its bifurcation are undefined."""
+
+
+def _for_positive_values(expression: sp.Expr) -> sp.Expr:
+    """Simplify what is plain for positive names, such as min(0, k), or its slope."""
+    positive, names = sp.posify(expression)
+    return positive.xreplace(names)
 
 
 class NextGeneration:
@@ -33,10 +43,12 @@ class NextGeneration:
         if not any(rate != 0 for rate in new):
             raise ValueError("R0 is undefined: no flow brings new infections.")
         for row in self._rows:
-            if (inflow := sp.simplify(model.rhs[row].subs(self._no_infection))) != 0:
+            if (inflow := sp.simplify(self._uninfected(model.rhs[row]))) != 0:
                 raise NoDiseaseFreeState(
                     f"The model has no disease-free state: {model.compartments[row]!r} changes at "
-                    f"the rate {inflow} even when nobody is infected."
+                    f"the rate {inflow} even when nobody is infected. If that is not imported "
+                    "infection, `infected` lacks a compartment that is latent, infectious or can "
+                    "relapse."
                 )
         gains = model.balance(new).extract(self._rows, [0])
         losses = gains - model.balance(rates).extract(self._rows, [0])
@@ -45,6 +57,9 @@ class NextGeneration:
         # Only the compartments that receive new infections contribute non-zero eigenvalues.
         self._entry = [i for i, gain in enumerate(gains) if gain != 0]
         self._matrices = sp.ImmutableMatrix.vstack(self._V, self._F[self._entry, :])
+
+    def _uninfected(self, expression: sp.Expr) -> sp.Expr:
+        return _for_positive_values(expression.subs(self._no_infection))
 
     @cached_property
     def disease_free(self) -> dict[sp.Symbol, sp.Expr]:
@@ -57,18 +72,25 @@ class NextGeneration:
         live = [
             flow
             for flow, rate in zip(model.flows, model.rates, strict=True)
-            if rate.subs(self._no_infection) != 0
+            if self._uninfected(rate) != 0
         ]
         reached: set[str | None] = {None}
+        sources = {flow.source for flow in model.flows if model.is_infection(flow)}
+        susceptible = [name for name in model.compartments if name in sources]
         if not any(flow.source is None for flow in live):
-            sources = {flow.source for flow in model.flows if model.is_infection(flow)}
-            first = [name for name in model.compartments if name in sources]
-            reached |= set(first[:1])
-        for _ in live:
-            reached |= {flow.target for flow in live if flow.source in reached}
+            reached |= set(susceptible[:1])
+        reached = model.downstream(reached, live)
+        settled = model.downstream(reached) | {flow.source for flow in live}
+        if apart := [name for name in susceptible if name not in settled]:
+            raise NoDiseaseFreeState(
+                f"Nothing in the model says how many people are in {apart[0]!r}. Give that group "
+                "births and deaths, or for a reproduction number, use r0(parameters, state=...)."
+            )
         free = [x for x in model.states if str(x) in reached and x not in self._infected]
         empty = {x: sp.S.Zero for x in model.states if x not in free}
-        equations = [e for e in model.rhs.subs(empty) if sp.expand(e) != 0]
+        equations = [
+            e for e in model.rhs.subs(empty).applyfunc(self._uninfected) if sp.expand(e) != 0
+        ]
         for system in (equations, [*equations, sp.Add(*free) - _N]):
             found = [
                 solution
@@ -79,22 +101,25 @@ class NextGeneration:
                 return {x: sp.factor((empty | found[0])[x]) for x in model.states}
         raise NoDiseaseFreeState(
             "The model has no single populated disease-free equilibrium (people may die with "
-            "nobody born). For a reproduction number, say where: r0(parameters, state=...)."
+            "nobody born, or births may leave a group's size open). For a reproduction number, "
+            "say where: r0(parameters, state=...)."
         )
 
     @cached_property
     def F(self) -> sp.ImmutableMatrix:
         """New infections in each compartment for one person in each, at the disease-free state."""
-        return self._F.subs(self._no_infection).subs(self.disease_free).applyfunc(sp.factor)
+        return self._F.applyfunc(self._uninfected).subs(self.disease_free).applyfunc(sp.factor)
 
     @cached_property
     def V(self) -> sp.ImmutableMatrix:
         """Progression, recovery and death, at the disease-free state."""
-        return self._V.subs(self._no_infection).subs(self.disease_free).applyfunc(sp.factor)
+        return self._V.applyfunc(self._uninfected).subs(self.disease_free).applyfunc(sp.factor)
 
     @cached_property
     def r0(self) -> sp.Expr:
         """R0 as a formula, where the spectral radius has one."""
+        if self.F.has(sp.nan, sp.zoo):
+            raise ValueError(f"R0 is undefined. {NO_SLOPE}")
         exits = symbols(f"k {i}" for i in range(self.V.rows))  # keeps each total exit rate whole
         short = self.V + sp.diag(*exits) - sp.diag(*self.V.diagonal())
         stay = short.LUsolve(sp.eye(short.rows)[:, self._entry])
@@ -102,7 +127,7 @@ class NextGeneration:
         if K.rows == 1:
             radius = sp.factor_terms(K[0])
         elif K.is_upper or K.is_lower:
-            radius = sp.Max(*K.diagonal())
+            radius = sp.Max(*([x for x in K.diagonal() if x != 0] or [0]))
         elif K.rank(simplify=True) == 1:
             radius = K.trace()
         elif K.rows == 2:
@@ -135,7 +160,10 @@ class NextGeneration:
         """The spectral radius of F V⁻¹; see `Model.r0`."""
         if state is None:
             state = self.state(parameters, population)
-        both = self.model.evaluate(self._matrices, parameters, state)
+        with np.errstate(all="ignore"):
+            both = self.model.evaluate(self._matrices, parameters, state)
+        if not np.isfinite(both).all():
+            raise ValueError(f"R0 is undefined. {NO_SLOPE}")
         V, F = both[..., : len(self._rows), :], both[..., len(self._rows) :, :]
         try:
             K = F @ np.linalg.inv(V)[..., self._entry]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ._forces import Forces
 from .expressions import Values
 from .model import Model
-from .reproduction import NoDiseaseFreeState
+from .reproduction import NO_SLOPE, NoDiseaseFreeState
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,10 @@ def eigenvalues(model: Model, parameters: Values, state: Values) -> NDArray[np.c
 
     A closed population cannot change its size, so the zero for that direction is left out.
     """
-    jacobian = model.evaluate(model.jacobian, parameters, state)
+    with np.errstate(all="ignore"):
+        jacobian = model.evaluate(model.jacobian, parameters, state)
+    if not np.isfinite(jacobian).all():
+        raise ValueError(f"Stability is undefined. {NO_SLOPE}")
     if model.closed:
         jacobian = jacobian[..., 1:, 1:] - jacobian[..., 1:, :1]
     return np.sort_complex(np.linalg.eigvals(jacobian))[..., ::-1]
@@ -54,7 +57,7 @@ def equilibria(
     try:
         states.insert(0, model.disease_free(parameters, population=population))
     except NoDiseaseFreeState:
-        if not states:  # with imported infections, there are endemic states alone
+        if not states or len(states) < len(found):  # imported infections leave endemic states alone
             raise
     spectra = [eigenvalues(model, parameters, state) for state in states]
     return [Equilibrium(x, bool(is_stable(s)), s) for x, s in zip(states, spectra, strict=True)]
