@@ -82,6 +82,11 @@ def same(a: Any, b: Any = None) -> bool:
     return all(sp.expand(sp.numer(sp.together(gap))) == 0 for gap in gaps)
 
 
+def agree(a: Any, b: Any, rtol: float = 1e-7) -> bool:
+    """The numerical counterpart of `same`: equal to within round-off, however small they are."""
+    return bool(np.allclose(a, b, rtol=rtol, atol=0))
+
+
 def positive_roots(coefficients: Iterable[float]) -> Array:
     """The positive real roots of a polynomial, in order. The highest power comes first."""
     roots = np.roots(list(coefficients))

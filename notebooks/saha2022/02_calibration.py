@@ -45,8 +45,9 @@ from epireplica import (
     say,
 )
 from epireplica.cases import CaseDataWarning
+from epireplica.outbreaks import rescale
 from epireplica.papers import saha2022 as paper
-from epireplica.posterior import Posterior
+from epireplica.posterior import Posterior, coverage_table, persistence_table
 
 results = Results("saha2022/02_calibration")
 model = paper.model
@@ -54,8 +55,7 @@ budget = {"max_steps": 100, "draws": 320, "walkers": 32} if quick else {}
 few_unknowns = {"walkers": 32} | budget
 
 scale = population / paper.population if population else 1
-initial = {name: scale * people for name, people in paper.initial.items()}
-p = paper.parameters | {"Lambda": scale * paper.parameters["Lambda"]}
+p, initial = rescale(model, paper.parameters, paper.initial, scale)
 
 # %% [markdown]
 # ## The data, with their flaws
@@ -394,23 +394,15 @@ say(
 fits = {"daily": posterior, "weekly": weekly_posterior, "weekly, periods": stepped_posterior}
 
 
-def persistence(part: Posterior) -> pd.Series:
-    """The lag-1 autocorrelation of the errors about the curve, and given the count before."""
-    mean = np.median(part.problem.expected(part.samples), axis=0)
-    raw = (part.problem.data - mean) / np.sqrt(mean + mean**2 / part.samples.dispersion.median())
-    return pd.Series({"before": raw.autocorr(), "after": part.residuals().autocorr()})
-
-
-lag1 = pd.DataFrame({name: persistence(x) for name, x in fits.items()}).T.rename_axis("fit")
-lag1["chance_limit"] = [2 / np.sqrt(x.problem.data.count()) for x in fits.values()]
+lag1, errors = persistence_table(fits)
 results.table(
     lag1,
     "extra_residual_correlation",
     "Lag-1 autocorrelation of the errors, before and after the correction. The daily fit has no "
     "correction. Independent errors would mostly stay within the chance limit.",
-    error=pd.DataFrame({name: x.error(persistence) for name, x in fits.items()}).T,
+    error=errors,
 )
-clean = lag1.after.abs() < lag1.chance_limit
+clean = lag1.after.abs() < lag1.chance
 results.check(list(clean) == [False, False, True], "only the periods leave independent errors")
 
 # %% [markdown]
@@ -419,19 +411,17 @@ results.check(list(clean) == [False, False, True], "only the periods leave indep
 # and over the weeks after them.
 
 # %%
-covered, errors = pd.DataFrame(), {}
-for name, x in fits.items():
-    covered[name], errors[name] = x.coverage(reported[:horizon])
+covered, errors = coverage_table(fits, reported[:horizon])
 results.table(
     covered, "extra_coverage", "The share of counts inside the 95% predictive band.", error=errors
 )
 final = forecast.loc[truth.index[-1]]
-results.check(covered.iloc[-1, 0] < 0.2, "the constant contact rate misses the next wave")
-results.check(0.4 < covered.iloc[-1, 2] < 0.95, "the forecast covers some weeks, but too few")
+results.check(covered.iloc[0, -1] < 0.2, "the constant contact rate misses the next wave")
+results.check(0.4 < covered.iloc[2, -1] < 0.95, "the forecast covers some weeks, but too few")
 say(
     f"With a constant contact rate the epidemic is ending, and the summer wave comes as a complete "
     "surprise. With periods, the last step catches its first weeks, and the forecast covers "
-    f"{covered.iloc[-1, 2]:.0%} of the later weeks. For the week to {final.name:%d %B %Y} it gives "
+    f"{covered.iloc[2, -1]:.0%} of the later weeks. For the week to {final.name:%d %B %Y} it gives "
     f"{final.predictive_low:,.0f} to {final.predictive_high:,.0f} cases, and {truth.iloc[-1]:,.0f} "
     "were reported. The shape is wrong all the same: the real wave rose faster and then turned, "
     "while ours keeps growing."

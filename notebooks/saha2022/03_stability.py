@@ -31,7 +31,7 @@ from epireplica import (
     say,
     solve,
 )
-from epireplica.expressions import Values
+from epireplica.expressions import Values, agree
 from epireplica.papers import saha2022 as paper
 from epireplica.papers import saha2022_formulas as printed
 from epireplica.stability import eigenvalues
@@ -64,7 +64,7 @@ def at_rc(values: Values, rc: float) -> dict[str, float]:
 # where $B_x$ is the time that an average infection spends in class $x$, and
 # $\mathbb F = (S + T_3 S_c)/N$ is the mean susceptibility of the disease-free population. We
 # compare the printed pieces with the derived ones at random parameter values. Two different
-# formulas will not agree to nine digits at hundreds of random points.
+# formulas will not agree to seven digits at hundreds of random points.
 
 # %%
 trials = latin_hypercube(ranges_around(p, model.parameters, 0.15), 400, seed)
@@ -73,10 +73,6 @@ free = pd.DataFrame(ngm.state(trials))
 F, V = model.evaluate(ngm.F, trials), model.evaluate(ngm.V, trials)
 stay = np.linalg.inv(V)[:, :, 0]
 five = ["R_a", "R_s", "R_ac", "R_sc", "R_h"]
-
-
-def agree(a: np.ndarray, b: np.ndarray) -> bool:
-    return np.allclose(a, b, rtol=1e-9, atol=0)
 
 
 results.claim(

@@ -37,7 +37,7 @@ from epireplica import (
     sliders,
     solve,
 )
-from epireplica.expressions import Values
+from epireplica.expressions import Values, agree, positive_roots
 from epireplica.papers import saha2022 as paper
 from epireplica.papers import saha2022_formulas as printed
 from epireplica.papers.saha2022_formulas import spelt
@@ -50,10 +50,6 @@ samples = min(samples, 10_000) if quick else samples
 
 def value(formulas: sp.Matrix, values: Values, state: Values | None = None) -> np.ndarray:
     return model.evaluate(formulas, values, state)[..., 0]
-
-
-def agree(a: np.ndarray, b: np.ndarray) -> bool:
-    return np.allclose(a, b, rtol=1e-7, atol=0)
 
 
 # %% [markdown]
@@ -85,11 +81,6 @@ sp.Matrix([sp.collect(c, [K, B_c, B_r], sp.factor) for c in ours])
 
 
 # %%
-def positive_roots(coefficients: np.ndarray) -> np.ndarray:
-    roots = np.roots(coefficients)
-    return np.sort(roots[np.isreal(roots) & (roots.real > 0)].real)
-
-
 ranges = ranges_around(p, model.parameters, 0.15) | {"alpha": (0.01, 100), "beta": (0.03, 0.5)}
 trials = latin_hypercube(ranges, 15 if quick else 40, seed, log=["alpha", "beta"])
 cubic = spelt(printed.cubic.values())

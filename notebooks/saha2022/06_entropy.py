@@ -22,7 +22,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from epireplica import Results, critical_value, plots, say, shannon_entropy, solve
+from epireplica import Results, critical_value, plots, say, shannon_entropy
+from epireplica.entropy import daily_force, rank_correlation
 from epireplica.papers import saha2022 as paper
 
 results = Results("saha2022/06_entropy")
@@ -45,9 +46,7 @@ points = min(points, 30) if quick else points
 # %%
 def force(days: int = days, **changes: np.ndarray) -> np.ndarray:
     """The daily force of infection, a row for each value of the changed parameters."""
-    runs = solve(model, p | changes, paper.initial, times=np.arange(1, days + 1), atol=1e-100)
-    columns = {name: np.reshape(value, (-1, 1)) for name, value in (p | changes).items()}
-    return model.evaluate("lambda", columns, {name: runs[name] for name in model.compartments})
+    return daily_force(model, p | changes, paper.initial, days)[:, 1:]  # nobody infects on day 0
 
 
 sweeps = {
@@ -92,11 +91,7 @@ results.figure(
 
 
 # %%
-def link(mean: np.ndarray, entropy: np.ndarray) -> float:
-    return stats.spearmanr(mean, entropy).statistic
-
-
-links = pd.Series({name: link(x.mean_force, x.entropy) for name, x in measured.items()})
+links = pd.Series({name: rank_correlation(x.mean_force, x.entropy) for name, x in measured.items()})
 results.table(
     links.rename("correlation").rename_axis("parameter"),
     "extra_entropy_links",
@@ -152,7 +147,9 @@ binnings["shared log bins"] = shannon_entropy(logs, np.linspace(logs.min(), logs
 halves = {"dying": beta < threshold, "growing": beta > threshold}
 regimes = pd.DataFrame(
     {
-        half: {name: link(x.mean(axis=1)[rows], h[rows]) for name, h in binnings.items()}
+        half: {
+            name: rank_correlation(x.mean(axis=1)[rows], h[rows]) for name, h in binnings.items()
+        }
         for half, rows in halves.items()
     }
 ).rename_axis("binning")
@@ -249,7 +246,7 @@ say(
 growing = beta[beta > 1.2 * threshold]
 windows = {length: force(length, beta=growing) for length in (30, 120, 2000)}
 by_window = pd.Series(
-    {n: link(x.mean(axis=1), shannon_entropy(x, bins)) for n, x in windows.items()}
+    {n: rank_correlation(x.mean(axis=1), shannon_entropy(x, bins)) for n, x in windows.items()}
 )
 results.check(by_window < 0.7, "no window restores the link")
 by_window.round(2).rename_axis("days").to_frame("correlation")

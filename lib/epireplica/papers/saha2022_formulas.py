@@ -9,7 +9,7 @@ from types import MappingProxyType
 
 import sympy as sp
 
-from ..expressions import parse
+from ..expressions import expand_names
 
 _CLASSES = ("a", "s", "ac", "sc")
 
@@ -248,8 +248,4 @@ constants = ("1", "1", "1", "1", "1", "4*Omega*Q/(sigma_q*E)", f"{_CONTACT}*eta_
 
 def spelt(texts: Iterable[str], *more: Mapping[str, str]) -> sp.ImmutableMatrix:
     """A column of formulas with the paper's abbreviations, and any more, spelt out."""
-    known: dict[sp.Symbol, sp.Expr] = {}
-    for group in (exit_rates, stays, disease_free, reproduction, contacts, *more):
-        for name, text in group.items():
-            known[sp.Symbol(name)] = parse(text).xreplace(known)
-    return sp.ImmutableMatrix([parse(text).xreplace(known) for text in texts])
+    return expand_names(texts, exit_rates, stays, disease_free, reproduction, contacts, *more)
