@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epireplica import outbreak, parameters_at
+from epireplica import Calibration, outbreak, parameters_at
 from epireplica.cli import main
 from epireplica.fit_options import MODELS
 from epireplica.outbreaks import rescale
@@ -61,6 +61,20 @@ def test_weekly_reports_are_not_taken_for_single_days(command, tmp_path, capsys,
     assert main(command) == 1 and "--gaps spread --period 7" in capsys.readouterr().err
     assert main([*command, "--gaps", "spread", "--period", "7", "--max-steps", "100"]) == 0
     np.testing.assert_allclose(pd.read_csv(tmp_path / "out/bands.csv").reported, weekly[1:])
+
+
+def test_an_interrupted_chain_stops_quietly(command, tmp_path, capsys, monkeypatch):
+    likelihood = Calibration.log_likelihood
+
+    def interrupt(problem, values):
+        if "warming up" in capsys.readouterr().out:
+            raise KeyboardInterrupt
+        return likelihood(problem, values)
+
+    monkeypatch.setattr(Calibration, "log_likelihood", interrupt)
+    assert main([*command, "--region", "B", "--max-steps", "100"]) == 130
+    printed = capsys.readouterr()
+    assert not printed.out and "Traceback" not in printed.err and not (tmp_path / "out").exists()
 
 
 def test_a_stray_early_case_is_pointed_out(command, tmp_path, capsys):

@@ -83,6 +83,7 @@ def sample(
         sampler = emcee.EnsembleSampler(
             walkers, size, lambda z: log_posterior(frame.bend(z)), moves=moves, vectorize=True
         )
+        sampler.log_prob_fn = sampler.log_prob_fn.f  # its wrapper prints a traceback on Ctrl-C
         # Without a state of its own, emcee copies NumPy's global generator.
         random = np.random.RandomState(rng.integers(2**32)).get_state()
         state = emcee.State(frame.straighten(start), random_state=random)
