@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from .calibration import Calibration as Calibration
     from .calibration import Prior as Prior
     from .calibration import r_squared as r_squared
+    from .cases import read_active as read_active
     from .cases import read_cases as read_cases
     from .cases import read_totals as read_totals
     from .continuation import branches as branches
@@ -38,7 +39,7 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "bifurcation": ["centre_manifold", "critical_value"],
     "calibration": ["Calibration", "Prior", "r_squared"],
-    "cases": ["read_cases", "read_totals"],
+    "cases": ["read_active", "read_cases", "read_totals"],
     "continuation": ["branches"],
     "control": ["optimal_control"],
     "diagram": ["flow_diagram"],

@@ -1,5 +1,6 @@
 """The bifurcation at R0 = 1, by the centre-manifold theorem of Castillo-Chavez and Song."""
 
+import contextlib
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -48,8 +49,11 @@ def critical_value(
         trial = dict(parameters) | {parameter: np.exp(log_value)}
         return float(model.r0(trial, population=population)) - r0
 
-    model.r0(parameters, population=population)  # reports bad input before the search hides it
+    now = model.r0(parameters, population=population)  # reports bad input, which a search hides
     centre = np.log(abs(parameters[parameter]) or 1.0)
+    with contextlib.suppress(ValueError):  # no search is needed if R0 is proportional to it
+        if now > 0 < r0 and abs(excess(guess := centre + np.log(r0 / now))) < 1e-14 * r0:
+            return float(np.exp(guess))
     reach = np.append(0, np.geomspace(0.01, 40, 60))
     for near, far in zip(reach[:-1], reach[1:], strict=True):
         for ends in ((centre + near, centre + far), (centre - far, centre - near)):

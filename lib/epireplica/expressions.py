@@ -70,8 +70,8 @@ def expand_names(text: str | Iterable[Any], *definitions: Mapping[str, str]) -> 
     for group in definitions:
         for name, definition in group.items():
             known[sp.Symbol(name)] = parse(definition).xreplace(known)
-    if isinstance(text, str):
-        return parse(text).xreplace(known)
+    if isinstance(text, str | int | float):
+        return parse(str(text)).xreplace(known)
     rows = [[row] if isinstance(row, str) else row for row in text]
     return sp.ImmutableMatrix([[parse(x).xreplace(known) for x in row] for row in rows])
 
@@ -85,6 +85,13 @@ def same(a: Any, b: Any = None) -> bool:
 def agree(a: Any, b: Any, rtol: float = 1e-7) -> bool:
     """The numerical counterpart of `same`: equal to within round-off, however small they are."""
     return bool(np.allclose(a, b, rtol=rtol, atol=0))
+
+
+def assume_positive(expression: Any, fractions: Iterable[str] = ()) -> dict[sp.Symbol, sp.Expr]:
+    """Replacements for `xreplace` under which SymPy knows each symbol to be positive, and those
+    named as `fractions` to be below 1."""
+    positive = {x: sp.Dummy(positive=True) for x in expression.free_symbols}
+    return positive | {x: positive[x] / (1 + positive[x]) for x in symbols(fractions)}
 
 
 def positive_roots(coefficients: Iterable[float]) -> Array:

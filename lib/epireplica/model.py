@@ -9,7 +9,17 @@ import numpy as np
 import pandas as pd
 import sympy as sp
 
-from .expressions import Array, Values, latex, parse, stack, symbols, unknown, vectorise
+from .expressions import (
+    Array,
+    Values,
+    expand_names,
+    latex,
+    parse,
+    stack,
+    symbols,
+    unknown,
+    vectorise,
+)
 from .reproduction import NextGeneration
 
 
@@ -92,9 +102,12 @@ class Model:
     def _repr_latex_(self) -> str:
         return f"$${self.latex()}$$"
 
-    def expression(self, text: str) -> sp.Expr:
-        """Read `text` as a SymPy expression, with `N` and the definitions spelt out."""
-        return parse(text).xreplace(self._expansions)
+    def expression(self, text: str | Sequence[Any]) -> Any:
+        """Read `text` as a SymPy expression, with `N` and the definitions spelt out.
+
+        A list of texts gives a column, and a list of rows a matrix.
+        """
+        return expand_names(text).xreplace(self._expansions)
 
     def balance(self, rates: Sequence[sp.Expr]) -> sp.ImmutableMatrix:
         """Inflow minus outflow of each compartment, given one rate for each flow."""

@@ -27,6 +27,13 @@ def _transmission(model: Model) -> str:
     raise ValueError("No parameter multiplies every infection: set up a Calibration yourself.")
 
 
+def usual_period(cases: pd.Series, unknowns: int = 0) -> int:
+    """A week if the daily `cases` hold ten complete ones, and two for each unknown; else a day."""
+    days = cases.asfreq("D").to_numpy()
+    weeks = days[: len(days) // 7 * 7].reshape(-1, 7).sum(axis=1)
+    return 7 if np.isfinite(weeks).sum() >= max(_FEWEST_WEEKS, 2 * unknowns) else 1
+
+
 def rescale(
     model: Model, parameters: Values, initial: Values, scale: float
 ) -> tuple[dict[str, Any], dict[str, float]]:
@@ -128,9 +135,6 @@ def outbreak(
             rate: values[name] / r for name, rate in rates.items()
         }
 
-    if period is None:
-        days = cases.asfreq("D").to_numpy()
-        weeks = days[: len(days) // 7 * 7].reshape(-1, 7).sum(axis=1)
-        period = 7 if np.isfinite(weeks).sum() >= max(_FEWEST_WEEKS, 2 * len(chosen)) else 1
+    period = usual_period(cases, len(chosen)) if period is None else period
     chosen |= priors or {}
     return Calibration(model, known, well, cases, observe, chosen, period=period, derive=derive)

@@ -66,9 +66,14 @@ def _overall(paper: str, claims: _Rows) -> str:
     main = _main_results(paper, claims)
     if not main or len(main) < len(_overview(paper)["main_results"]):
         return "No overall verdict"  # only some of the notebooks have run
-    held = sum(_counts(main)[:2])
-    word = "Replicated" if held == len(main) else "Partly replicated" if held else "Not replicated"
-    return f"{word}: {held} of its {len(main)} main results hold{'s' * (held == 1)}"
+    reproduced, repaired, failed, open_ = _counts(main)
+    held = reproduced + repaired
+    if held:
+        word = "Replicated" if held == len(main) else "Partly replicated"
+    else:
+        word = "Not replicated" if failed else "Not checkable"
+    rest = [f"{failed} not"] * bool(failed) + [f"{open_} not checkable"] * bool(open_)
+    return ", ".join([f"{word}: {held} of {len(main)} main results upheld", *rest])
 
 
 def _claims_table(claims: _Rows) -> str:

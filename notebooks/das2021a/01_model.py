@@ -24,7 +24,7 @@ import pandas as pd
 import sympy as sp
 
 from epireplica import Results, flow_diagram, latin_hypercube, plots, ranges_around, say, solve
-from epireplica.expressions import same
+from epireplica.expressions import assume_positive, same
 from epireplica.papers import das2021a as paper
 
 results = Results("das2021a/01_model")
@@ -105,9 +105,7 @@ sp.Matrix(when_empty)
 # fraction, which we write as $w/(1+w)$ with $w > 0$.
 
 # %%
-positive = {x: sp.Dummy(positive=True) for x in model.rhs.free_symbols}
-xi = sp.Symbol("xi")
-positive[xi] = positive[xi] / (1 + positive[xi])
+positive = assume_positive(model.rhs, fractions=["xi"])
 results.claim(
     "positivity",
     "Lemma 3.1",

@@ -27,18 +27,18 @@ import numpy as np
 import pandas as pd
 
 from epireplica import Calibration, Prior, Results, data_file, plots, r_squared, read_cases, say
+from epireplica.outbreaks import rescale, usual_period
 from epireplica.papers import das2021a as paper
-from epireplica.posterior import Posterior
+from epireplica.posterior import Posterior, coverage_table, intervals, persistence_table
 
 results = Results("das2021a/02_calibration")
 model = paper.model
 budget = {"max_steps": 300, "draws": 640} if quick else {}
 
 scale = population / sum(paper.repaired_initial.values()) if population else 1
-initial = {name: scale * people for name, people in paper.repaired_initial.items()}
-p = paper.parameters | {"Pi_s": scale * paper.parameters["Pi_s"]}
+p, initial = rescale(model, paper.parameters, paper.repaired_initial, scale)
 
-reported = read_cases(data_file(cases_file), region or None)
+reported = read_cases(data_file(cases_file), region or None, revisions="missing")
 cases = reported[start:end]
 horizon = cases.index[-1] + pd.Timedelta(days=forecast_days)
 
@@ -254,11 +254,6 @@ def reproduction(part: Posterior) -> pd.DataFrame:
     return pd.DataFrame({"R0": model.r0(parameters), "day 0": model.r0(parameters, state=state)})
 
 
-def intervals(part: Posterior) -> pd.DataFrame:
-    table = reproduction(part).quantile([0.5, 0.025, 0.975]).T
-    return table.set_axis(["median", "low", "high"], axis=1).rename_axis("number")
-
-
 figure, axes = plots.panels(["$R_0$", "Reproduction number on day 0"], size=(4.2, 2.6))
 for axis, (_, draws) in zip(axes, reproduction(posterior).items(), strict=True):
     axis.hist(draws, 50, color=plots.RED, lw=0)
@@ -268,10 +263,10 @@ results.figure(
     figure,
     "extra_r0_posterior",
     f"The posterior of the reproduction numbers. {posterior.status}",
-    intervals(posterior),
-    error=posterior.error(intervals),
+    intervals(reproduction(posterior)),
+    error=posterior.error(lambda part: intervals(reproduction(part))),
 )
-r0 = intervals(posterior).loc["R0"]
+r0 = intervals(reproduction(posterior)).loc["R0"]
 say(
     f"$R_0$ is {r0['median']:.3f} (95% interval {r0.low:.3f} to {r0.high:.3f}). The paper prints "
     f"1.3607, and [its own Table 1 gives](03_stability.py) {model.r0(p):.4f}."
@@ -311,7 +306,9 @@ results.check(lags[1] > 2 / np.sqrt(len(residuals)), "daily errors are correlate
 
 # %%
 weekly_priors = priors | {"correlation": Prior(0, 0.8)}
-weekly = Calibration(model, p, initial, cases, "cases", weekly_priors, period=7)
+period = usual_period(cases)
+results.check(period == 7, "there are ten weeks of data; if not, the weekly fit is really daily")
+weekly = Calibration(model, p, initial, cases, "cases", weekly_priors, period=period)
 weekly_posterior = weekly.sample(seed, **budget)
 results.check(weekly_posterior.converged, "the weekly chain is long enough")
 results.table(
@@ -323,23 +320,15 @@ results.table(
 
 # %%
 fits = {"daily": posterior, "weekly": weekly_posterior}
-
-
-def persistence(part: Posterior) -> float:
-    return part.residuals().autocorr()
-
-
-left_over = pd.DataFrame(
-    {name: [persistence(x), 2 / np.sqrt(x.problem.data.count())] for name, x in fits.items()},
-    pd.Index(["lag-1 autocorrelation", "within chance below"], name="measure"),
-)
+left_over, errors = persistence_table(fits)
 results.table(
     left_over,
     "extra_residual_correlation",
-    "What one error says about the next: daily counts, and weekly totals with correlated errors.",
-    error={name: x.error(persistence) for name, x in fits.items()},
+    "Lag-1 autocorrelation of the errors, before and after the carried-over share is taken out, "
+    "and the size that chance seldom exceeds. The daily fit carries nothing over.",
+    error=errors,
 )
-honest = intervals(weekly_posterior).loc["R0"]
+honest = intervals(reproduction(weekly_posterior)).loc["R0"]
 results.check(honest.high - honest.low > r0.high - r0.low, "the corrected interval is wider")
 say(
     f"The corrected $R_0$ is {honest['median']:.3f} ({honest.low:.3f} to {honest.high:.3f}). That "
@@ -374,9 +363,7 @@ results.figure(
 )
 
 # %%
-covered, errors = pd.DataFrame(), {}
-for name, x in fits.items():
-    covered[name], errors[name] = x.coverage(reported[:horizon])
+covered, errors = coverage_table(fits, reported[:horizon])
 results.table(
     covered, "extra_coverage", "The share of counts inside the 95% predictive band.", error=errors
 )
@@ -385,8 +372,8 @@ say(
     f"In the week to {last:%d %B %Y}, the median was {forecasts['weekly']['median'][last]:,.0f} "
     f"cases, and {truth['weekly'][last]:,.0f} were reported."
 )
-results.check(covered.loc["fitted"] > 0.9, "the bands cover the fitted data")
-results.check(covered.iloc[-1] < 0.5, "the forecast misses")
+results.check(covered.fitted > 0.9, "the bands cover the fitted data")
+results.check(covered.iloc[:, -1] < 0.5, "the forecast misses")
 
 # %% [markdown]
 # Both bands cover the data that they were fitted to, and both miss most of what came next. The

@@ -32,7 +32,7 @@ from epireplica import (
     plots,
     say,
 )
-from epireplica.expressions import expand_names, same
+from epireplica.expressions import expand_names, positive_roots, same
 from epireplica.papers import das2021a as paper
 
 results = Results("das2021a/04_bifurcation")
@@ -135,9 +135,8 @@ results.claim(
 
 
 # %%
-def positive_roots(quadratic: dict[str, sp.Expr], values: dict[str, float]) -> np.ndarray:
-    roots = np.roots([model.evaluate(x, values) for x in quadratic.values()])
-    return np.sort(roots[np.isreal(roots) & (roots.real > 0)].real)
+def endemic_forces(quadratic: dict[str, sp.Expr], values: dict[str, float]) -> np.ndarray:
+    return positive_roots(model.evaluate(x, values) for x in quadratic.values())
 
 
 def case(quadratic: dict[str, sp.Expr], values: dict[str, float]) -> int:
@@ -151,7 +150,7 @@ rows = []
 for trial in latin_hypercube(ranges, 20 if quick else samples, seed, log=ranges).to_dict("records"):
     q = deadly | trial
     found = sorted(model.evaluate("zeta", q, x.state) for x in equilibria(model, q)[1:])
-    roots = positive_roots(derived, q)
+    roots = endemic_forces(derived, q)
     results.check(len(roots) == len(found) and np.allclose(roots, found), "our quadratic is right")
     rows.append({"derived": case(derived, q), "printed": case(printed, q), "states": len(found)})
 counts = pd.DataFrame(rows)
@@ -417,7 +416,7 @@ def by_quadratics(values: dict[str, float], name: str, grid: np.ndarray) -> pd.D
     rows = [
         {"R0": model.r0(q), "rho": q["rho"], "phi_s": q["phi_s"]}
         | {
-            label: max(positive_roots(quadratic, q), default=np.nan)
+            label: max(endemic_forces(quadratic, q), default=np.nan)
             for label, quadratic in {"printed": printed, "derived": derived}.items()
         }
         for q in (values | {name: value} for value in grid)

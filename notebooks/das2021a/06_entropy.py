@@ -19,9 +19,9 @@ points = 40  # along each parameter's axis
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from scipy import stats
 
-from epireplica import Results, equilibria, plots, say, shannon_entropy, solve
+from epireplica import Results, equilibria, plots, say, shannon_entropy
+from epireplica.entropy import daily_force, rank_correlation
 from epireplica.papers import das2021a as paper
 
 results = Results("das2021a/06_entropy")
@@ -49,9 +49,7 @@ points = min(points, 15) if quick else points
 # %%
 def force(**changes: np.ndarray) -> np.ndarray:
     """The daily force of infection, a row for each value of the changed parameters."""
-    runs = solve(model, p | changes, paper.repaired_initial, days, atol=1e-100)
-    columns = {name: np.reshape(value, (-1, 1)) for name, value in (p | changes).items()}
-    return model.evaluate("zeta", columns, {name: runs[name] for name in model.compartments})
+    return daily_force(model, p | changes, paper.repaired_initial, days)
 
 
 examples = np.array([0.8, 1.35, p["beta_s"]])
@@ -128,10 +126,6 @@ results.figure(
 
 
 # %%
-def rank_correlation(x: np.ndarray, y: np.ndarray) -> float:
-    return stats.spearmanr(x, y).statistic if np.ptp(y) > 0 else np.nan
-
-
 reading = f"With our reading: the daily series, in {bins} bins over its own range."
 for panel, name, letter, x, verb, sign in (
     ("a", "phi", "φ_s", phi, "falls", -1),

@@ -25,6 +25,7 @@ import pandas as pd
 import sympy as sp
 
 from epireplica import Flow, Model, Results, flow_diagram, plots, say
+from epireplica.expressions import assume_positive
 from epireplica.papers import das2021a as first
 from epireplica.papers import das2021b as paper
 
@@ -175,9 +176,7 @@ printed = sp.Matrix([model.expression(paper.when_empty[str(x)]).subs(x, 0) for x
 sp.Matrix.hstack(printed, derived)
 
 # %%
-positive = {x: sp.Dummy(positive=True) for x in model.rhs.free_symbols}
-xi, S = sp.symbols("xi S")
-positive[xi] = positive[xi] / (1 + positive[xi])  # a fraction
+positive, S = assume_positive(model.rhs, fractions=["xi"]), sp.Symbol("S")
 
 results.claim(
     "boundary_rates",

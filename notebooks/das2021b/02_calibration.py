@@ -32,8 +32,9 @@ import numpy as np
 import pandas as pd
 
 from epireplica import Calibration, Prior, Results, data_file, plots, r_squared, read_cases, say
+from epireplica.outbreaks import rescale, usual_period
 from epireplica.papers import das2021b as paper
-from epireplica.posterior import Posterior
+from epireplica.posterior import Posterior, coverage_table, intervals, persistence_table
 
 results = Results("das2021b/02_calibration")
 model = paper.model
@@ -41,10 +42,9 @@ budget = {"max_steps": 200, "draws": 640} if quick else {}
 starts = 1 if quick else starts
 
 scale = population / sum(paper.initial.values()) if population else 1
-initial = {name: scale * people for name, people in paper.initial.items()}
-p = paper.parameters | {"Pi_s": scale * paper.parameters["Pi_s"]}
+p, initial = rescale(model, paper.parameters, paper.initial, scale)
 
-reported = read_cases(data_file(cases_file), region or None)
+reported = read_cases(data_file(cases_file), region or None, revisions="missing")
 cases = reported[start:end]
 horizon = cases.index[-1] + pd.Timedelta(days=forecast_days)
 
@@ -273,7 +273,7 @@ say(f"The posterior median has $R^2$ = {median_r2:.3f}.")
 
 # %%
 weekly_priors = priors | {"correlation": Prior(0, 0.8)}
-period = 7 if len(cases) >= 70 else 1  # fewer weeks could not fix eight unknowns
+period = usual_period(cases)
 results.check(period == 7, "there are ten weeks of data; if not, the weekly fit is really daily")
 by_week = Calibration(
     model, p, initial, cases, "cases", weekly_priors, period=period, derive=derive
@@ -281,24 +281,17 @@ by_week = Calibration(
 weekly = by_week.sample(seed, **budget)
 results.check(weekly.converged, "the weekly chain is long enough")
 posteriors = {"daily": daily, "weekly": weekly}
-
-
-def memory(part: Posterior) -> pd.Series:
-    """The residuals' autocorrelation, and the size that chance alone seldom exceeds."""
-    errors = part.residuals()
-    return pd.Series({"lag_1": errors.autocorr(), "chance": 2 / np.sqrt(errors.count())})
-
-
-correlations = pd.DataFrame({name: memory(x) for name, x in posteriors.items()}).T
+correlations, errors = persistence_table(posteriors)
 results.table(
-    correlations.rename_axis("fit"),
+    correlations,
     "extra_residual_correlation",
-    "Autocorrelation of the residuals at a lag of one count: daily and taken as independent, then "
-    f"weekly with correlated errors. Daily chain: {daily.status} Weekly chain: {weekly.status}",
-    error=pd.DataFrame({name: x.error(memory) for name, x in posteriors.items()}).T,
+    "Lag-1 autocorrelation of the errors, before and after the carried-over share is taken out. "
+    f"The daily fit carries nothing over. Daily chain: {daily.status} Weekly chain: "
+    f"{weekly.status}",
+    error=errors,
 )
 results.check(
-    (correlations.lag_1.abs() > correlations.chance).tolist() == [True, False],
+    (correlations.after.abs() > correlations.chance).tolist() == [True, False],
     "the correction removes the autocorrelation",
 )
 
@@ -322,9 +315,7 @@ def implied(part: Posterior) -> pd.DataFrame:
     """Medians and 95% intervals of the quantities that the paper prints."""
     values, state = part.problem.inputs(part.samples)
     draws = {name: values[name] for name in paper.estimated}
-    draws |= {"E(0)": state["E"], "R0": model.r0(values)}
-    table = pd.DataFrame(draws).quantile([0.5, 0.025, 0.975]).T
-    return table.set_axis(["median", "low", "high"], axis=1).rename_axis("quantity")
+    return intervals(draws | {"E(0)": state["E"], "R0": model.r0(values)})
 
 
 ours = implied(weekly)
@@ -384,14 +375,12 @@ results.figure(
 )
 
 # %%
-covered, errors = pd.DataFrame(), {}
-for name, x in posteriors.items():
-    covered[name], errors[name] = x.coverage(reported[:horizon])
+covered, errors = coverage_table(posteriors, reported[:horizon])
 results.table(
     covered, "extra_coverage", "The share of counts inside the 95% predictive band.", error=errors
 )
-results.check(covered.loc["fitted"] > 0.9, "the bands cover the fitted data")
-results.check(covered.iloc[-1] < 0.5, "the forecast misses")
+results.check(covered.fitted > 0.9, "the bands cover the fitted data")
+results.check(covered.iloc[:, -1] < 0.5, "the forecast misses")
 
 values, state = by_week.inputs(typical)
 final = model.simulate(values, state, len(problem.data)).iloc[-1]

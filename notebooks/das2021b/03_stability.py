@@ -19,14 +19,13 @@ seed = 1
 samples = 2000
 
 # %%
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 import sympy as sp
 
 from epireplica import Results, critical_value, latin_hypercube, plots, say, solve
-from epireplica.expressions import expand_names
+from epireplica.expressions import expand_names, same
 from epireplica.papers import das2021b as paper
 from epireplica.stability import eigenvalues
 
@@ -41,17 +40,6 @@ U, infected_rhs = sp.Matrix([E, I, C]), model.rhs[1:4, :]
 # polynomials, so two are equal exactly when their difference cancels to zero.
 
 
-# %%
-def matrix(rows: Sequence[str] | Sequence[Sequence[str]]) -> sp.Matrix:
-    """A printed column or matrix."""
-    rows = [[row] if isinstance(row, str) else row for row in rows]
-    return sp.Matrix([[model.expression(entry) for entry in row] for row in rows])
-
-
-def same(a: sp.Basic, b: sp.Basic) -> bool:
-    return all(sp.cancel(entry) == 0 for entry in sp.Matrix([a - b]))
-
-
 # %% [markdown]
 # ## Two routes, one number
 #
@@ -64,9 +52,9 @@ results.claim(
     "Sect. 3.1",
     "The disease-free state has S = Π_s/μ and everything else empty.",
     True,
-    same(sp.Matrix(list(ngm.disease_free.values())), matrix(["Pi_s/mu", *"0000"])),
+    same(sp.Matrix(list(ngm.disease_free.values())), model.expression(["Pi_s/mu", *"0000"])),
 )
-new, transitions = matrix(paper.new_infections), matrix(paper.transitions)
+new, transitions = model.expression(paper.new_infections), model.expression(paper.transitions)
 results.claim(
     "splitting",
     "Sect. 3.1",
@@ -125,7 +113,7 @@ results.claim(
     "Eq. (3)",
     "The printed matrix is the Jacobian at the disease-free state.",
     True,
-    same(matrix(paper.jacobian), J),
+    same(model.expression(paper.jacobian), J),
 )
 results.claim(
     "cubic",
@@ -215,7 +203,7 @@ results.claim(
 # solves their equations, and we substitute its solution.
 
 # %%
-G, H = matrix(paper.uninfected_equations), matrix(paper.infected_equations)
+G, H = model.expression(paper.uninfected_equations), model.expression(paper.infected_equations)
 results.claim(
     "decomposition",
     "Theorem 2",
@@ -244,7 +232,7 @@ results.claim(
 # diagonal (a *Metzler* matrix). Here is the printed $B$ beside the derived one.
 
 # %%
-B, printed_B = ngm.F - ngm.V, matrix(paper.metzler)
+B, printed_B = ngm.F - ngm.V, model.expression(paper.metzler)
 sp.Tuple(printed_B, B)
 
 # %%
@@ -275,10 +263,10 @@ results.claim(
     "Theorem 2",
     "The equations for E, I and C are their linearisation minus the printed non-negative vector.",
     True,
-    same(matrix(paper.shortfall), shortfall),
+    same(model.expression(paper.shortfall), shortfall),
     repair=(
         "a bracket closes after the first 1 - S/N, which gives β_s (I + C)(1 - S/N).",
-        same(matrix(["beta_s*I*(1 - S/N) + beta_s*C*(1 - S/N)", "0", "0"]), shortfall),
+        same(model.expression(["beta_s*I*(1 - S/N) + beta_s*C*(1 - S/N)", "0", "0"]), shortfall),
     ),
     cause="The slip may come from the extraction of the text.",
 )

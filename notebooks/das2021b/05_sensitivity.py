@@ -37,6 +37,7 @@ from epireplica import (
     say,
     solve,
 )
+from epireplica.expressions import assume_positive
 from epireplica.papers import das2021b as paper
 
 results = Results("das2021b/05_sensitivity")
@@ -118,9 +119,7 @@ results.figure(
 
 # %%
 r0 = model.next_generation.r0
-positive = {x: sp.Dummy(positive=True) for x in r0.free_symbols}
-xi = sp.Symbol("xi")
-positive[xi] = positive[xi] / (1 + positive[xi])
+positive = assume_positive(r0, fractions=["xi"])
 
 
 def direction(name: str) -> str:

@@ -23,9 +23,9 @@ import numpy as np
 import pandas as pd
 from matplotlib import cbook
 from matplotlib.axes import Axes
-from scipy import stats
 
-from epireplica import Results, plots, say, shannon_entropy, solve
+from epireplica import Results, plots, say, shannon_entropy
+from epireplica.entropy import daily_force, rank_correlation
 from epireplica.papers import das2021b as paper
 
 results = Results("das2021b/06_entropy")
@@ -49,9 +49,7 @@ greek = {"beta_s": "β_s", "gamma_i": "γ_i", "gamma_c": "γ_c"}
 # %%
 def force(changes: dict[str, np.ndarray], length: int = days) -> np.ndarray:
     """The daily force of infection, a row for each value of the changed parameters."""
-    runs = solve(model, p | changes, paper.initial, length)
-    columns = {name: np.reshape(value, (-1, 1)) for name, value in (p | changes).items()}
-    return model.evaluate("eta", columns, {x: runs[x] for x in model.compartments}).clip(0)
+    return daily_force(model, p | changes, paper.initial, length)
 
 
 lines = {name: np.linspace(*paper.ranges[name], points) for name in greek}
@@ -301,10 +299,6 @@ show(shared, "extra_entropy_shared", f"Figure 8 again, with {bins} bins that all
 
 
 # %%
-def rank(x: np.ndarray, y: np.ndarray) -> float:
-    return stats.spearmanr(x, y).statistic if np.ptp(y) > 0 else np.nan
-
-
 def sharing(count: int) -> dict[str, np.ndarray]:
     """The entropies when all runs share this many bins."""
     cuts = np.linspace(0, edges[-1], count + 1)
@@ -316,8 +310,8 @@ nearby, finer = [sharing(bins - 1), shared, sharing(bins + 1)], sharing(5 * bins
 
 def judged(which: list[str]) -> dict[str, object]:
     """Whether entropy follows the mean in all these settings; None if the rule decides."""
-    first, second = (min(rank(mean[x], h[x]) for x in which) for h in (own, shared))
-    holds = {min(rank(mean[x], h[x]) for x in which) > 0.7 for h in (own, *nearby)}
+    first, second = (min(rank_correlation(mean[x], h[x]) for x in which) for h in (own, shared))
+    holds = {min(rank_correlation(mean[x], h[x]) for x in which) > 0.7 for h in (own, *nearby)}
     return {
         "computed": holds.pop() if len(holds) == 1 else None,
         "cause": "The paper does not state its bins, and they decide. The "
@@ -328,7 +322,9 @@ def judged(which: list[str]) -> dict[str, object]:
 
 
 for panel, (name, (verb, sign)) in zip("abc", trends.items(), strict=True):
-    results.check(sign * rank(lines[name], own[name]) < -0.7, f"own bins reverse {name}'s trend")
+    results.check(
+        sign * rank_correlation(lines[name], own[name]) < -0.7, f"own bins reverse {name}'s trend"
+    )
     text = f"The entropy of the force of infection {verb} with {greek[name]}."
     # The mean follows the stated trend, so the entropy does if it follows the mean.
     results.claim(f"entropy_{name}", f"Fig. 8{panel}", text, True, **judged([name]))
@@ -382,7 +378,7 @@ rules = {
     "each day's share of the total": {x: shannon_entropy(y, None) for x, y in series.items()},
 }
 survival = pd.DataFrame(
-    {rule: {x: rank(mean[x], h[x]) for x in settings} for rule, h in rules.items()}
+    {rule: {x: rank_correlation(mean[x], h[x]) for x in settings} for rule, h in rules.items()}
 ).T
 results.table(
     survival.rename_axis("rule"),
@@ -390,8 +386,13 @@ results.table(
     "Rank correlation of entropy with the mean force of infection, by rule and by what is varied.",
     error=0.01,  # rounding can move a day across the edge of a bin
 )
-results.check(rank(mean["beta_s"], finer["beta_s"]) < 0.7, "finer shared bins lose a trend")
-results.check(abs(rank(mean["gamma_i"], nearby[0]["gamma_i"])) < 0.3, "one bin fewer loses another")
+results.check(
+    rank_correlation(mean["beta_s"], finer["beta_s"]) < 0.7, "finer shared bins lose a trend"
+)
+results.check(
+    abs(rank_correlation(mean["gamma_i"], nearby[0]["gamma_i"])) < 0.3,
+    "one bin fewer loses another",
+)
 
 # %% [markdown]
 # So even with shared bins the trends are fragile. The one along $\gamma_i$ is an accident of where

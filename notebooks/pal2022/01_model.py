@@ -34,7 +34,7 @@ from epireplica import (
     say,
     solve,
 )
-from epireplica.expressions import expand_names
+from epireplica.expressions import assume_positive, expand_names
 from epireplica.papers import pal2022 as paper
 
 results = Results("pal2022/01_model")
@@ -184,7 +184,7 @@ results.figure(
 
 # %%
 def stays_positive(system: sp.Matrix) -> bool:
-    positive = {x: sp.Dummy(positive=True) for x in system.free_symbols}
+    positive = assume_positive(system)
     when_empty = (rate.subs(x, 0) for x, rate in zip(model.states, system, strict=True))
     return all(rate.xreplace(positive).is_nonnegative for rate in when_empty)
 

@@ -35,7 +35,7 @@ from epireplica import (
     say,
     solve,
 )
-from epireplica.expressions import expand_names, same
+from epireplica.expressions import assume_positive, expand_names, same
 from epireplica.papers import pal2022 as paper
 
 results = Results("pal2022/04_bifurcation")
@@ -210,7 +210,7 @@ results.figure(
 )
 
 # %%
-positive = {x: sp.Dummy(positive=True) for x in model.rhs.free_symbols}
+positive = assume_positive(model.rhs)
 results.claim(
     "transcritical",
     "Appendix C",

@@ -35,7 +35,7 @@ from epireplica import (
     say,
     solve,
 )
-from epireplica.expressions import same
+from epireplica.expressions import assume_positive, same
 from epireplica.papers import pal2022 as paper
 from epireplica.posterior import intervals
 
@@ -120,7 +120,7 @@ results.figure(
 # %%
 inverse = indices.loc[["beta_1", "sigma_1", "d_1", "r_1", "beta_2"]]
 home = indices["Maharashtra"]
-positive = {x: sp.Dummy(positive=True) for x in R0.free_symbols}
+positive = assume_positive(R0)
 results.claim(
     "indices_below_one",
     "Eq. (B.1)",

@@ -45,7 +45,7 @@ from epireplica import (
     say,
 )
 from epireplica.cases import CaseDataWarning
-from epireplica.outbreaks import rescale
+from epireplica.outbreaks import rescale, usual_period
 from epireplica.papers import saha2022 as paper
 from epireplica.posterior import Posterior, coverage_table, persistence_table
 
@@ -292,7 +292,9 @@ results.claim(
 
 # %%
 carried = {"correlation": Prior(0, 0.9)}
-weekly = Calibration(model, p, initial, cases, "cases", priors | carried, period=7)
+period = usual_period(cases)
+results.check(period == 7, "there are ten weeks of data; if not, the weekly fit is really daily")
+weekly = Calibration(model, p, initial, cases, "cases", priors | carried, period=period)
 weekly_posterior = weekly.sample(seed, **few_unknowns)
 results.check(weekly_posterior.converged, "the weekly chain is long enough")
 results.table(
@@ -328,7 +330,7 @@ def in_periods(share: float) -> Calibration:
     """The weekly problem with a contact rate for each period and this reported fraction."""
     unknowns = dict.fromkeys(names, Prior(0.03, 3, log=True)) | {"E(0)": priors["E(0)"]} | carried
     return Calibration(
-        model, stepped, initial, cases, "cases", unknowns, period=7,
+        model, stepped, initial, cases, "cases", unknowns, period=period,
         derive=lambda values: {"reported": share},
     )  # fmt: skip
 

@@ -218,6 +218,8 @@ def _describe_gaps(totals: pd.Series, rises: pd.Series, daily: bool, request: Re
         else "They are NaN, as are the new cases on the day after each gap, so a rise of "
         f"{across:,.10g} belongs to no day.",
     }[request.gaps]
+    if request.gaps == "missing" and totals.diff().iloc[2:].isna().all():
+        rule += ' If each count covers the days since the last, set gaps to "spread".'
     return [f"No count on {len(missing)} day(s): {listing(missing.date, 5)}.", rule]
 
 
