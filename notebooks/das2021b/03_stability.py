@@ -236,7 +236,7 @@ B, printed_B = ngm.F - ngm.V, model.expression(paper.metzler)
 sp.Tuple(printed_B, B)
 
 # %%
-moved = printed_B.copy()
+moved = printed_B.as_mutable()
 moved[2, 1], moved[2, 2] = printed_B[2, 2], printed_B[2, 1]
 results.claim(
     "metzler",

@@ -272,6 +272,7 @@ for axis, contest in zip(axes, cutoffs, strict=True):
     parts = scores.loc[contest, ["spread", "overprediction", "underprediction"]] / 1000
     parts[::-1].plot.barh(ax=axis, stacked=True, legend=False, ylabel="", width=0.7)
     axis.set_xlabel("weighted interval score, thousands of cases")
+    axis.set_xlim(0, 1.05 * parts.sum(axis=1).max())
 plots.legend(figure)
 results.figure(
     figure, "extra_score_parts", "Where each forecast loses its points. Shorter is better."
