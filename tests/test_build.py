@@ -186,12 +186,14 @@ def test_failure_names_its_cell_and_keeps_earlier_results(root, capsys, code, ca
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_interrupt_ends_the_kernel_and_keeps_earlier_results(root, stop):
+@pytest.mark.parametrize("waiting", [1, 3], ids=["started", "forked"])
+def test_interrupt_ends_the_kernel_and_keeps_earlier_results(root, stop, waiting):
     write(root, "p/01_a", "save(old=1)")
     assert main(["build"]) == 0
     before = contents(root / "figures")
     write(root, "p/01_a", "pathlib.Path('pid').write_text(str(os.getpid())); time.sleep(600)")
-    write(root, "p/02_b")
+    for i in range(waiting):
+        write(root, f"p/0{i + 2}_b")
     with subprocess.Popen(
         [sys.executable, "-m", "epireplica", "build", "--jobs", "1"],
         stdout=subprocess.PIPE,
@@ -211,6 +213,26 @@ def test_interrupt_ends_the_kernel_and_keeps_earlier_results(root, stop):
     assert contents(root / "figures") == before
     with pytest.raises(ProcessLookupError):
         os.kill(int(Path("pid").read_text()), 0)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks its kernels")
+def test_forked_kernels_share_nothing_and_outlive_a_crash(root, capfd):
+    look = "import numpy; save(loaded='sympy' in sys.modules, mark=hasattr(numpy, 'mark'), "
+    look += "draw=numpy.random.rand(), cwd=os.getcwd()); numpy.mark = 1"
+    for name, code in {
+        "01_a": look,
+        "02_b": look,
+        "03_dies": "os._exit(3)",
+        "04_kills_the_template": "os.kill(os.getppid(), 9); time.sleep(600)",
+        "05_c": look,
+    }.items():
+        write(root, f"p/{name}", code)
+    assert main(["build", "--jobs", "1"]) == 1
+    said = capfd.readouterr().err
+    assert "Failed: p/03_dies, p/04_kills_the_template." in said and "Ctrl-C" not in said
+    seen = [rows(root / f"figures/p/{name}.csv")[0] for name in ("01_a", "02_b", "05_c")]
+    assert {(x["loaded"], x["mark"], x["cwd"]) for x in seen} == {("True", "False", os.getcwd())}
+    assert len({x["draw"] for x in seen}) == 3
 
 
 def test_a_file_may_move_between_notebooks_but_not_be_shared(root, capsys):

@@ -22,10 +22,11 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
 from . import kept, project
+from ._kernels import Forking, Template
 from .project import BuildError
 from .publish import _Clash, _publish, _read_lists
 
-_SLOW = ("calibration", "control")  # started first, so that no core idles at the end
+_SLOW = ("calibration", "forecasts", "own_model", "control")  # first, so no core idles at the end
 _THREADS = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "NUMBA_NUM", "VECLIB_MAXIMUM")
 
 
@@ -99,7 +100,9 @@ class _Run:
         if self.kernel:
             self.kernel.kill()
 
-    def execute(self, scratch: Path, environment: dict[str, str], saved: Path) -> None:
+    def execute(
+        self, scratch: Path, environment: dict[str, str], saved: Path, template: Template | None
+    ) -> None:
         """Run every cell, and save the executed notebook whether or not one fails."""
         run = self
 
@@ -111,6 +114,9 @@ class _Run:
                 if os.name == "posix" and len(bytes(scratch)) < 95:
                     self.transport, self.ip = "ipc", str(scratch / "k")
                 self.connection_file = str(scratch / "kernel.json")
+                if template:
+                    self.provisioner = Forking(parent=self, kernel_spec=self.kernel_spec)
+                    self.provisioner.template = template
                 await super().start_kernel(**options, env=environment)
                 run.kernel = getattr(self.provisioner, "process", None)
 
@@ -188,6 +194,11 @@ def _build(
     running: list[_Run] = []
     failed: list[str] = []
     clashing: dict[str, Path] = {}
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    jobs = jobs or cores or 1
+    fork = sys.platform == "linux" and len(runs) > 2 * jobs
+    templates, own = [Template() for _ in range(jobs if fork else 0)], threading.local()
+    spare = templates.copy()  # each thread takes one
 
     def work(run: _Run, scratch: Path) -> None:
         (scratch / "results").mkdir(parents=True)
@@ -195,8 +206,10 @@ def _build(
         running.append(run)
         _say(f"started  {run.name}")
         saved = executed / f"{run.name}.ipynb"
+        if not hasattr(own, "template"):
+            own.template = spare.pop() if fork else None
         try:
-            run.execute(scratch, _environment(scratch, strict=not overrides), saved)
+            run.execute(scratch, _environment(scratch, strict=not overrides), saved, own.template)
             if executed == kept.executed() and not overrides:
                 kept.keep(run.name, run.inputs, scratch / "results")
             try:
@@ -214,8 +227,11 @@ def _build(
 
     # The kernels do the computing, so threads are enough. All publishing is done in them,
     # because Ctrl-C reaches only the main thread and so cannot cut it short.
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(jobs or cores) as pool:
+    with contextlib.ExitStack() as stack:
+        scratch = stack.enter_context(tempfile.TemporaryDirectory())
+        for template in templates:
+            stack.callback(template.close)
+        pool = stack.enter_context(ThreadPoolExecutor(jobs))
         try:
             tasks = [pool.submit(work, run, Path(scratch, str(i))) for i, run in enumerate(runs)]
             while wait(tasks, timeout=0.5 if sys.stdout.isatty() else 15).not_done:

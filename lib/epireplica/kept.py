@@ -13,6 +13,7 @@ from . import project
 
 # Parts of the package that cannot change what a notebook shows.
 _UNUSED = {"_book", "_bundle", "book.py", "check.py", "cli.py", "report.py", "student.py"}
+_UNUSED |= {"fit_command.py", "fit_options.py"}
 
 
 def executed() -> Path:
