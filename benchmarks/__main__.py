@@ -2,7 +2,8 @@
 
 import argparse
 import os
-from importlib import import_module
+import subprocess
+import sys
 
 NAMES = ("solver", "scaling", "prcc", "dram", "coverage", "residuals", "build")
 
@@ -12,8 +13,10 @@ if __name__ == "__main__":
     names = parser.parse_args().names or NAMES
     if unknown := set(names) - set(NAMES):
         parser.error(f"there is no benchmark {min(unknown)!r}. Choose from: {', '.join(NAMES)}")
-    for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):  # before NumPy loads
+    for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
-    for name in names:
+    for name in names:  # a process each, or the memory of one would count against the next
         print(f"\n## {name}\n", flush=True)
-        import_module(f"benchmarks.{name}").main()
+        code = f"from benchmarks.{name} import main; main()"
+        if status := subprocess.run([sys.executable, "-c", code]).returncode:
+            sys.exit(status)

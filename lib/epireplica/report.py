@@ -141,6 +141,17 @@ def _paper_page(paper: str, claims: _Rows, index: _Rows, link: str) -> list[str]
     return blocks + _gallery(index, link)
 
 
+def _bullet(claim: Mapping[str, str]) -> str:
+    """A claim on one line, with the first sentence of its cause unless it was reproduced."""
+    text = f"- **{_verdict(claim)}** ({_plain(claim['where'])}). {_plain(claim['claim'])}"
+    if claim["tolerance"] and claim["computed"]:
+        text += f" Printed {_plain(claim['printed'])}, computed {_plain(claim['computed'])}."
+    if claim["cause"] and claim["verdict"] != "reproduced":
+        first = re.split(r"(?<=\.) (?=[^\d(])", claim["cause"])[0]
+        text += f" *{_plain(first)}*"
+    return text
+
+
 def _front_page(claims: Mapping[str, _Rows]) -> list[str]:
     blocks = ["# Replication report"]
     judged = {paper: rows for paper, rows in claims.items() if rows}
@@ -158,13 +169,7 @@ def _front_page(claims: Mapping[str, _Rows]) -> list[str]:
         if main := _main_results(paper, rows_of_claims):
             about = _overview(paper)
             blocks += [f"## {_plain(paper)}", f"[{_plain(about['title'])}]({paper}/README.md)"]
-            lines = [
-                f"- **{_verdict(claim)}** ({_plain(claim['where'])}). {_plain(claim['claim'])}"
-                + f" Printed {_plain(claim['printed'])}, computed {_plain(claim['computed'])}."
-                * bool(claim["tolerance"] and claim["computed"])
-                for claim in main
-            ]
-            blocks.append("\n".join(lines))
+            blocks.append("\n".join(map(_bullet, main)))
     if others := [name[paper] for paper in claims if paper not in judged]:
         blocks += ["## Other figures", ", ".join(others)]
     meanings = [[_verdict({"verdict": v}), x] for v, x in zip(VERDICTS, _MEANINGS, strict=True)]

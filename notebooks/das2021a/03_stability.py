@@ -32,6 +32,10 @@ ngm = model.next_generation
 # %% [markdown]
 # ## The disease-free state
 #
+# An *equilibrium* is a state in which every derivative is zero: people still move, but each
+# compartment gains as many as it loses. An outbreak begins as a small disturbance of the
+# equilibrium that has no disease in it, so we find that one first.
+#
 # Empty the infected compartments and solve for the rest. Births balance deaths, and $\phi_s$
 # decides how the population divides between $S$ and $C$.
 
@@ -52,7 +56,12 @@ results.claim(
 # %% [markdown]
 # ## The next-generation matrix
 #
-# While the infected are few, their equations are linear: $\dot x = (F - V)\,x$ for
+# In [the SIR model](../tutorial/01_start_here.py), $R_0$ is a rate of infecting times a length of
+# stay. Here a case passes through several compartments, with a different rate and stay in each, so
+# rate and stay both become matrices.
+#
+# While the infected are few, they hardly change $S$ and $C$, and we can hold those at their
+# disease-free values. Then the equations of the infected are linear: $\dot x = (F - V)\,x$ for
 # $x = (E, A, I, H)$. The matrix $F$ holds the new infections. Only its first row is filled, since
 # every infection starts in $E$.
 
@@ -60,7 +69,9 @@ results.claim(
 ngm.F
 
 # %% [markdown]
-# $V$ holds every other movement: progression, recovery and death.
+# $V$ holds every other movement: progression, recovery and death. Read it by columns. The diagonal
+# entry is the total rate of leaving a compartment, and the negative entries below it are the rates
+# at which those people arrive in later ones.
 
 # %%
 ngm.V
@@ -136,10 +147,17 @@ results.claim(
 # %% [markdown]
 # ## Theorem 1: the threshold
 #
-# Close to an equilibrium, a small disturbance is a sum of terms $e^{\lambda t}$, where the
-# $\lambda$ are the eigenvalues of the Jacobian matrix. The equilibrium is stable if all have
-# negative real parts. We first compare the printed Jacobian, Eq. (3), with the derived one, entry
-# by entry.
+# An equilibrium $x^*$ of $\dot x = f(x)$ is *locally stable* if every small disturbance
+# $y = x - x^*$ dies away. By Taylor's theorem, $\dot y \approx Jy$, where the *Jacobian* matrix $J$
+# holds the derivatives $\partial f_i/\partial x_j$ at $x^*$. Along an eigenvector of $J$ this is
+# just $\dot y = \lambda y$, so the disturbance is a sum of terms $e^{\lambda t}$. The real part of
+# an eigenvalue $\lambda$ is a rate of growth, and an imaginary part makes it oscillate.
+#
+# The equilibrium is therefore stable if all the eigenvalues have negative real parts, and unstable
+# if any has a positive one. This says nothing about large disturbances; that is *global* stability,
+# which [the second paper takes up](../das2021b/03_stability.py).
+#
+# We first compare the printed Jacobian, Eq. (3), with the derived one, entry by entry.
 
 # %%
 derived = model.jacobian.subs(ngm.disease_free)

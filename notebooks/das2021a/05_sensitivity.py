@@ -41,8 +41,17 @@ samples = min(samples, 100) if quick else samples
 # %% [markdown]
 # ## One parameter at a time
 #
-# The *elasticity* $\partial \ln R_0 / \partial \ln p$ is the percentage change in $R_0$ when the
-# parameter $p$ rises by one per cent. It is exact, but only at one point.
+# No parameter is known exactly. A sensitivity analysis asks which of them the result depends on
+# most. That tells us what is worth measuring better, and what a policy should try to change.
+#
+# A plain derivative will not do, because the parameters have different units and sizes: adding 0.01
+# is nothing to $\beta_s$ and enormous to $\phi_s$. So we compare relative changes. The *elasticity*
+#
+# $$\frac{\partial \ln R_0}{\partial \ln p} = \frac{p}{R_0}\,\frac{\partial R_0}{\partial p}$$
+#
+# is the percentage change in $R_0$ when the parameter $p$ rises by one per cent. If $R_0$ is
+# proportional to $p^k$, the elasticity is $k$. It is exact, but *local*: it holds at one point,
+# with every other parameter fixed.
 
 # %%
 local = elasticities(model, p)
@@ -57,8 +66,13 @@ say(
 # %% [markdown]
 # ## All at once
 #
+# A *global* analysis lets all the parameters vary together, over ranges that express our doubt. A
+# grid is out of the question, since ten values for each of eight parameters make a hundred million
+# runs. Random points would do, but they leave gaps and clumps.
+#
 # A *Latin hypercube* cuts each parameter's range into as many slices as there are samples, and uses
-# each slice once, pairing them at random. It covers every range evenly with few runs.
+# each slice once, pairing them at random. Think of rooks on a chessboard, placed so that none can
+# take another. It covers every range evenly with few runs.
 #
 # The paper takes 500 uniform samples of eight parameters, but it does not give their ranges. We
 # begin with ±20% of Table 1, from the [repaired initial state](01_model.py), and record what the
@@ -94,6 +108,14 @@ print(f"by hand {by_hand:.4f}, by the library {by_library:.4f}")
 
 # %% [markdown]
 # ## Table 3 and Figure 3
+#
+# A PRCC lies between −1 and 1, and its sign is the direction of the effect. Its size says how
+# *reliably* the parameter moves the response once the others are accounted for, and not by how
+# much. So several parameters can all come near 1, although one has twice the effect of another.
+#
+# Even a parameter that does nothing gets a small PRCC by chance. The *p-value* is the probability
+# that chance alone would give one as large as ours. With many samples a tiny effect has a small
+# p-value too, so "significant" does not mean "important".
 
 
 # %%

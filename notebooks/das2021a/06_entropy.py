@@ -29,15 +29,27 @@ model, p = paper.model, paper.parameters
 points = min(points, 15) if quick else points
 
 # %% [markdown]
-# ## Our reading of the definition
+# ## What entropy is
 #
-# The paper averages a series $\zeta^*(i)$ and takes its entropy,
+# Suppose that one of several events will happen, with probabilities $p_i$. Call $-\ln p_i$ the
+# *surprise* of event $i$: a certain event brings none, and a rare one a great deal. Shannon's
+# *entropy* is the average surprise,
 #
 # $$H = -\sum_i p_i \ln p_i,$$
 #
-# where $p_i$ is the relative frequency of an "event". It says neither what the series is nor how
-# values are grouped into events. The star suggests an equilibrium, but an equilibrium is one
-# number, with no entropy. The text speaks of daily cases, so we read it like this:
+# measured in *nats* because the logarithm is natural. A fair coin has $H = \ln 2 \approx 0.69$, and
+# a coin that shows heads nine times in ten has 0.33. With $n$ equally likely events $H = \ln n$, so
+# $e^H$ is the effective number of outcomes.
+#
+# Entropy belongs to a probability distribution, and an epidemic curve is not one. Somebody has to
+# say what the events are, and the answer will depend on that choice.
+#
+# ## Our reading of the definition
+#
+# The paper averages a series $\zeta^*(i)$ and takes its entropy, with $p_i$ as the relative
+# frequency of an "event". It says neither what the series is nor how values are grouped into
+# events. The star suggests an equilibrium, but an equilibrium is one number, with no entropy. The
+# text speaks of daily cases, so we read it like this:
 #
 # 1. The series is the force of infection $\zeta(t)$ on each day of the fitted period, from the
 #    [repaired initial state](01_model.py).
@@ -122,7 +134,8 @@ results.figure(
 # series is nearly flat, and crowds into a few bins.
 #
 # The paper describes trends and gives no numbers. We call a trend present if Spearman's rank
-# correlation is beyond ±0.7, a criterion of our own.
+# correlation is beyond ±0.7, a criterion of our own. That is the ordinary correlation of the ranks:
+# +1 for any curve that only rises, −1 for one that only falls, whatever its shape.
 
 
 # %%
