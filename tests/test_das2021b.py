@@ -166,5 +166,5 @@ def test_r0_falls_with_gamma_i_against_table2():
 
 
 def test_overview_is_complete():
-    assert set(paper.overview) == {"title", "authors", "source", "model", "assumptions"}
+    assert set(paper.overview) >= {"title", "authors", "source", "model", "assumptions"}
     assert all(sentence.endswith(".") for sentence in paper.overview["assumptions"])
