@@ -16,7 +16,7 @@ from epireplica import Calibration, outbreak
 
 from .common import PAPERS, initial, show, slope
 
-DATA_SETS, POPULATION = 400, 5e6
+DATA_SETS, POPULATION = 300, 5e6
 DATES = pd.date_range("2021-01-04", periods=238)
 FITTED = 210
 # In each model, one wave peaks well within the fitted days.
