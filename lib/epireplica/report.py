@@ -158,12 +158,12 @@ def _front_page(claims: Mapping[str, _Rows]) -> list[str]:
     name = {paper: f"[{_plain(paper)}]({paper}/README.md)" for paper in claims}
     if judged:
         everything = [claim for rows in judged.values() for claim in rows]
-        rows = [[name[p], _overall(p, x), *_counts(x), len(x)] for p, x in judged.items()]
-        rows += [["**All**", "", *_counts(everything), len(everything)]]
+        rows = [[name[p], _overall(p, x), *_counts(x)] for p, x in judged.items()]
+        rows += [["**All**", "", *_counts(everything)]]
         blocks += [
-            "Each printed number, formula and theorem is a claim, tested in a notebook. A paper's "
-            "page has all its claims with their causes, our assumptions, and its figures.",
-            _table(["Paper", "Overall", *(v.capitalize() for v in VERDICTS), "Claims"], rows),
+            "Each printed number, formula and theorem is a claim, tested in a notebook. There are "
+            f"{len(everything)}. A paper's page has its claims, our assumptions and its figures.",
+            _table(["Paper", "Overall", *(v.capitalize() for v in VERDICTS)], rows),
         ]
     for paper, rows_of_claims in judged.items():
         if main := _main_results(paper, rows_of_claims):
