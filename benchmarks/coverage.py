@@ -79,6 +79,29 @@ def trial(correlated: bool, allowed: bool, seed: int) -> dict[str, float]:
     }
 
 
+def classical(count: int) -> pd.Series:
+    """How often the textbook intervals of a linearised fit hold, on the first daily data sets.
+
+    They need no sampler, so they show how much of a shortfall is the luck of those data sets.
+    """
+    names, held = ["R", "infected", "reported"], []
+    for first, (name, paper) in enumerate(PAPERS.items()):
+        days, truth = pd.Series(np.arange(len(DATES)), DATES), TRUTH | {"R": R[name]}
+        problem = outbreak(
+            paper.model, paper.parameters, initial(paper), days, POPULATION, period=1
+        )
+        (mean,) = problem.expected(truth)
+        nudged = np.vstack([problem.expected(truth | {k: truth[k] * 1.00001}) for k in names])
+        slopes, weights = np.log(nudged / mean) / 1e-5, mean / (1 + mean / truth["dispersion"])
+        weights[FITTED:] = 0
+        covariance = np.linalg.inv(slopes * weights @ slopes.T)
+        for seed in range(first, count, len(PAPERS)):
+            errors = noisy(mean, False, np.random.default_rng(seed)) / mean - 1
+            miss = covariance @ slopes @ (weights * errors)
+            held.append(np.abs(miss) < 1.96 * np.sqrt(covariance.diagonal()))
+    return pd.Series(100 * np.mean(held, axis=0), pd.Index(names, name="holds"))
+
+
 def main() -> None:
     columns = {}
     with ProcessPoolExecutor() as pool:
@@ -94,3 +117,5 @@ def main() -> None:
         .fillna("")
         .rename_axis("holds")
     )
+    print("Classical intervals, on the same daily data sets and on many more:\n")
+    show(pd.DataFrame({f"{count:,} data sets": classical(count) for count in (DATA_SETS, 20_000)}))
