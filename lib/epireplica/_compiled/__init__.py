@@ -1,5 +1,7 @@
-"""Code that Numba compiles: the solver's steps and the sweeps of optimal control.
+"""Machine code: the solver's steps and the sweeps of optimal control.
 
-`generated` turns a model's formulas into functions, which `stepper` and `sweeps` call. All three
-compile through `jit`, which keeps the machine code in the one `cache`.
+Whatever depends on the model is written for LLVM directly, which takes a tenth of a second:
+`functions` has `stepper` and `formulas` write it in the notation of `writing`, and `machine`
+compiles it. The `sweeps` are the same for every model, and Numba compiles them through `jit`. All
+machine code is kept in the one `cache`.
 """

@@ -1,4 +1,4 @@
-"""How this package compiles a function, and keeps its machine code in our cache.
+"""How this package has Numba compile a function, and keeps the machine code in our cache.
 
 Numba's own `cache=True` does not serve. It trusts damaged files, fails on a full disk, and can be
 moved out of `__pycache__` only by a setting that would move the user's functions too. So each of
@@ -15,9 +15,7 @@ from typing import Any
 
 import llvmlite
 import numba
-from numba import types
 from numba.core.caching import NullCache
-from numba.core.ccallback import CFunc
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 from numba.extending import register_jitable
@@ -29,7 +27,6 @@ _log = logging.getLogger(__name__)
 # Division by zero gives inf or NaN, which the callers look for. "contract" lets a multiplication
 # and an addition become one instruction.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
-_THREE_ARRAYS = (types.CPointer(types.float64),) * 3
 
 
 class _MachineCode(NullCache):
@@ -81,17 +78,3 @@ def entry_point(function: Callable[..., Any]) -> Any:
 def part(function: Callable[..., Any]) -> Any:
     """Decorate a named step of an entry point. It is compiled into its caller, at no cost."""
     return register_jitable(forceinline=True, **_OPTIONS)(function)
-
-
-def subroutine(function: Callable[..., Any]) -> Any:
-    """Decorate a large step, which runs faster if it need not share registers with its caller."""
-    return numba.njit(**_OPTIONS)(function)
-
-
-def callback(function: Callable[..., None], source: str, fastmath: tuple[str, ...]) -> Any:
-    """Compile a generated function of three arrays. An entry point takes its `.ctypes`."""
-    options = {"error_model": "numpy", "fastmath": set(fastmath)}
-    compiled: Any = CFunc(function, (_THREE_ARRAYS, types.void), locals={}, options=options)
-    compiled._cache = _MachineCode(function.__name__, cache.digest(source, fastmath))
-    compiled.compile()
-    return compiled

@@ -14,6 +14,7 @@ import numpy as np
 import sympy as sp
 
 from ..model._switches import CLOCK, Switches, between_switches, inside
+from ..model.expressions import derivatives
 from ..model.schedule import days_of_change, parameters_at
 from ..model.values import Array, Values, stack
 from .pontryagin import Pontryagin
@@ -44,7 +45,7 @@ class GridProblem:
     def __init__(
         self, conditions: Pontryagin, parameters: Values, bounds: Array, days: int
     ) -> None:
-        from .._compiled import generated, sweeps  # Numba is slow to import
+        from .._compiled import functions, sweeps  # Numba is slow to import
 
         self.conditions = conditions
         self.days = days
@@ -73,8 +74,8 @@ class GridProblem:
         self._periods = np.array(periods)
 
         self._sweeps = sweeps
-        self._value, self._jacobian, self._hessian = generated.control_functions(
-            rows, states + conditions.controls, names
+        self._value, self._jacobian, self._hessian = functions.with_derivatives(
+            rows, states + conditions.controls, names, derivatives
         )
 
     def constant_path(self, start: Array, controls: Array, steps: int) -> Array:

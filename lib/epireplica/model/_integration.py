@@ -1,7 +1,7 @@
-"""The machinery of `solve`: lay a request out as arrays, and hand those to one of two solvers."""
+"""The machinery of `solve`: hand a batch to the compiled solver, and its stiff runs to SciPy."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -10,16 +10,16 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
+from .._compiled import functions
+from .._compiled.machine import address
+from .._compiled.stepper import Equations
+from ._batch import NOT_STORED, Batch
 from ._switches import CLOCK, MARGIN, Switches, between_switches, inside
-from .expressions import vectorise
-from .schedule import days_of_change, parameters_at
-from .values import Array, Values, stack
+from .values import Array
 
 if TYPE_CHECKING:
     from .declaration import Model
 
-DEFAULT_ATOL = 1e-12  # of one person, or of the smallest initial value if states are fractions
-NOT_STORED = -1
 ROUND_OFF = 1e-12
 
 # The compiled solver's budget of steps for a run. Past it, a stiff solver is the quicker one.
@@ -47,77 +47,6 @@ class GaveUp(Exception):
         self.end = end
 
 
-class Batch:
-    """The runs of one call. Their `grid` of times has every output and every change of value.
-
-    `initial` is indexed by compartment and run, and `parameters` by period, parameter and run.
-    For each point of the grid, `period` says which parameters hold from there on, and `column`
-    where its results are stored.
-    """
-
-    def __init__(
-        self,
-        model: "Model",
-        parameters: Values,
-        initial: Values,
-        times: NDArray[Any],
-        rtol: float,
-        atol: float | None,
-    ) -> None:
-        parameters = dict(parameters)
-        if model.time and "pi" in parameters and "pi" not in model.parameters:
-            raise ValueError("With time=, pi is 3.14159...: give your parameter another name.")
-        changes = [day for day in days_of_change(parameters) if day == 0 or day < times[-1]]
-        periods = [
-            stack("parameter", parameters_at(parameters, day), model.parameters) for day in changes
-        ]
-        start = stack("compartment", initial, model.compartments)
-        if (start < 0).any():
-            first_negative = np.nonzero(start < 0)[0][0]
-            name = model.compartments[first_negative]
-            raise ValueError(f"The compartment {name!r} cannot start negative.")
-
-        self.runs = _count_runs([start, *periods])
-        self.initial = np.empty((len(start), self.runs))
-        self.initial[:] = _with_runs(start)
-        self.parameters = np.empty((len(periods), len(model.parameters), self.runs))
-        for index, values in enumerate(periods):
-            self.parameters[index] = _with_runs(values)
-
-        self.times = times
-        self.period_edges = [*changes, times[-1]]
-        self.grid = np.union1d(times, changes).astype(float)
-        self.period = np.searchsorted(changes, self.grid, side="right") - 1
-        self.column = np.full(len(self.grid), NOT_STORED)
-        self.column[np.searchsorted(self.grid, times)] = np.arange(len(times))
-
-        self.rtol = float(rtol)
-        if atol is None:
-            smallest = self.initial.min(axis=0, where=self.initial > 0, initial=1.0)
-            self.atols = DEFAULT_ATOL * smallest
-        else:
-            self.atols = np.full(self.runs, float(atol))
-
-    @property
-    def step_budget(self) -> int:
-        for_days = int(min(STEPS_PER_DAY * self.grid[-1], MOST_STEPS_FOR_DAYS))
-        return FREE_STEPS + STEPS_PER_INTERVAL * len(self.grid) + for_days
-
-
-def _count_runs(tables: Sequence[Array]) -> int:
-    """The common length of the arrays in the tables' rows. A single value serves every run."""
-    shapes = sorted({table.shape[1:] for table in tables} - {(), (1,)})
-    if not shapes:
-        return 1
-    if len(shapes) > 1 or len(shapes[0]) > 1:
-        raise ValueError(f"Arrays of values must be flat and equally long: {shapes}")
-    return shapes[0][0]
-
-
-def _with_runs(table: Array) -> Array:
-    return table if table.ndim == 2 else table[:, np.newaxis]
-
-
 class System:
     """A model's equations, followed by one for the running total of each observed flow."""
 
@@ -126,8 +55,9 @@ class System:
         flows = [name for name in outputs if name not in model.compartments]
         variables = [*model.compartments, *flows]
         self.derivatives = (*model.rhs, *map(model.flow_rate, flows))
-        self.stored = np.array([variables.index(name) for name in outputs])
-        self.is_flow = self.stored >= len(model.compartments)
+        self.totals = tuple(f"(total {row})" for row in range(len(flows)))  # no user's names
+        self.stored = np.array([variables.index(name) for name in outputs], dtype=np.int64)
+        self.flow_rows = [row for row, name in enumerate(outputs) if name in flows]
 
     @cached_property
     def overdrawable(self) -> set[str]:
@@ -142,44 +72,45 @@ class System:
 
     def run_compiled(self, batch: Batch) -> tuple[Array, NDArray[np.bool_]]:
         """The values by output, run and time, and which of the runs were given up."""
-        from .._compiled import stepper  # Numba is slow to import, and many analyses need none
-
-        return self._run(stepper.integrate, batch, len(self.derivatives), batch.step_budget)
-
-    def _run(
-        self, integrate: Any, batch: Batch, size: int, budget: int, *further: Any
-    ) -> tuple[Array, NDArray[np.bool_]]:
-        values = np.empty((len(self.stored), batch.runs, len(batch.times)))
-        gave_up = np.zeros(batch.runs, dtype=bool)
-        integrate(
-            self._compiled_slope,
-            batch.initial,
-            batch.parameters,
-            batch.grid,
-            batch.period,
-            batch.column,
-            self.stored,
-            size,
+        timetable = batch.timetable
+        stops = self._stops(batch, slice(None))
+        for_days = int(min(STEPS_PER_DAY * timetable.last, MOST_STEPS_FOR_DAYS))
+        budget = FREE_STEPS + STEPS_PER_INTERVAL * len(timetable.grid) + for_days
+        budget += STEPS_PER_STOP * stops.shape[1]
+        values = np.empty((len(self.stored), batch.runs, len(timetable.times)))
+        attempts = np.empty(batch.runs)
+        self._compiled_solver(  # in the order of `stepper.Arguments`
+            batch.runs,
+            address(batch.initial),
+            len(batch.parameters),
+            address(batch.parameters),
+            *timetable.addresses,
+            len(timetable.times),
+            address(self.stored),
+            len(self.stored),
             batch.rtol,
-            batch.atols,
+            address(batch.atols),
             budget,
-            values,
-            gave_up,
-            *further,
+            address(stops),
+            stops.shape[1],
+            MARGIN,
+            address(values),
+            address(attempts),
         )
-        return values, gave_up
+        return values, attempts >= budget
 
     def run_lsoda(self, batch: Batch, run: int) -> Array:
         """One run by LSODA, which switches to backward differentiation when it meets stiffness."""
         compartments = len(self.model.compartments)
         state = np.zeros(len(self.derivatives))
         state[:compartments] = batch.initial[:, run]
-        values = np.empty((len(self.stored), len(batch.times)))
+        timetable = batch.timetable
+        values = np.empty((len(self.stored), len(timetable.times)))
         stops = self._stops(batch, slice(run, run + 1))[0]
-        for point, column in enumerate(batch.column):
+        for point, column in enumerate(timetable.column):
             if point > 0:
-                start, end = batch.grid[point - 1 : point + 1]
-                parameters = batch.parameters[batch.period[point - 1], :, run]
+                start, end = timetable.grid[point - 1 : point + 1]
+                parameters = batch.parameters[timetable.period[point - 1], :, run]
                 for stretch in pairwise([start, *stops[(start < stops) & (stops < end)], end]):
                     state = self._lsoda(state, stretch, parameters, batch.rtol, batch.atols[run])
             if column != NOT_STORED:
@@ -232,19 +163,32 @@ class System:
         return path[-1]
 
     def _slope_within(self, stretch: tuple[float, float], parameters: Array) -> Slope:
-        compartments = len(self.model.compartments)
-        return lambda state, time: self._numpy_slope(*state[:compartments], *parameters)[:, 0]
+        """The derivatives for LSODA, compiled as well."""
+        equations = self._equations
+        compute = functions.value(equations.derivatives, equations.variables, equations.parameters)
+        variables = np.zeros(len(equations.variables))
+        constants = np.array([*parameters, *inside(*stretch)])  # with time, these two are read too
+        slopes = np.zeros(len(equations.derivatives))
+        pointers = [np.ctypeslib.as_ctypes(x) for x in (variables, constants, slopes)]
+
+        def slope(state: Array, time: float) -> Array:
+            variables[len(state) :] = time  # the clock, if there is one
+            variables[: len(state)] = state
+            compute(*pointers)
+            return slopes[: len(state)].copy()
+
+        return slope
 
     @cached_property
-    def _numpy_slope(self) -> Callable[..., Array]:
-        names = self.model.compartments + self.model.parameters
-        return vectorise(names, sp.Matrix(self.derivatives))
+    def _equations(self) -> Equations:
+        compartments = self.model.compartments
+        variables = (*compartments, *self.totals)
+        parameters = self.model.parameters
+        return Equations(self.derivatives, variables, parameters, len(compartments), in_time=False)
 
     @cached_property
-    def _compiled_slope(self) -> Any:
-        from .._compiled.generated import solver_function
-
-        return solver_function(self.derivatives, self.model.compartments, self.model.parameters)
+    def _compiled_solver(self) -> Any:
+        return functions.solver(self._equations)
 
 
 class SystemInTime(System):
@@ -255,47 +199,22 @@ class SystemInTime(System):
         self._time = str(model.time)
         self._switches = Switches(model.rates, self._time, model.parameters)
 
-    def run_compiled(self, batch: Batch) -> tuple[Array, NDArray[np.bool_]]:
-        from .._compiled import stepper
-
-        stops = self._stops(batch, slice(None))
-        budget = batch.step_budget + STEPS_PER_STOP * stops.shape[1]
-        size = len(self.derivatives) + 1
-        return self._run(stepper.integrate_in_time, batch, size, budget, stops, MARGIN)
-
     def _stops(self, batch: Batch, runs: slice) -> Array:
-        periods = zip(batch.parameters[:, :, runs], pairwise(batch.period_edges), strict=True)
+        edges = pairwise(batch.timetable.period_edges)
+        periods = zip(batch.parameters[:, :, runs], edges, strict=True)
         tables = [self._switches.moments(values, *edges) for values, edges in periods]
         never = np.full((len(tables[0]), 1), np.inf)
         return np.ascontiguousarray(np.sort(np.hstack([*tables, never]), axis=1))
 
-    def _slope_within(self, stretch: tuple[float, float], parameters: Array) -> Slope:
-        """The compiled slope, since NumPy is slow over rates with many cases."""
-        from .._compiled.generated import LANES
-
-        variables = np.zeros((len(self.derivatives) + 1, LANES))
-        values = np.repeat([*parameters, *inside(*stretch)], LANES)
-        slopes = np.zeros_like(variables)
-        pointers = [np.ctypeslib.as_ctypes(x.reshape(-1)) for x in (variables, values, slopes)]
-
-        def slope(state: Array, time: float) -> Array:
-            variables[:-1] = state[:, np.newaxis]
-            variables[-1] = time
-            self._compiled_slope(*pointers)
-            return slopes[:-1, 0].copy()
-
-        return slope
-
     @cached_property
-    def _compiled_slope(self) -> Any:
-        from .._compiled.generated import solver_function
-
+    def _equations(self) -> Equations:
         clock, *limits = CLOCK
-        totals = [f"(total {row})" for row in range(self.is_flow.sum())]
-        return solver_function(
+        return Equations(
             (*between_switches(self.derivatives, self._time), sp.S.One),
-            (*self.model.compartments, *totals, clock),
+            (*self.model.compartments, *self.totals, clock),
             (*self.model.parameters, *limits),
+            len(self.model.compartments),
+            in_time=True,
         )
 
 

@@ -90,6 +90,8 @@ def parameters_at(parameters: Values, day: float) -> dict[str, Any]:
     """
     given = dict(parameters)
     schedules = schedules_in(given)
+    if not schedules:
+        return given
     named = set()
     for schedule in schedules.values():
         named |= {value for value in schedule.values.values() if isinstance(value, str)}

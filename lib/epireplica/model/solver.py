@@ -9,19 +9,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from ._integration import Batch, GaveUp, system_for
+from ._batch import Batch
+from ._frames import as_frame
+from ._integration import GaveUp, system_for
 
 # These were released as part of this module, and can still be imported from it.
 from .schedule import Schedule as Schedule
 from .schedule import parameters_at as parameters_at
-from .values import Array, Values, is_whole_number, require_known
+from .values import Array, Values, require_known
 
 if TYPE_CHECKING:
     from .declaration import Model
 
-_MOST_DAYS = 10_000_000  # with a result stored for each
-_LATEST_TIME = 1e12
-_LATEST_TIME_IF_CHANGING = 1e6  # if the rates depend on time, no step is longer than a day
 _ROUND_OFF = 1e-13  # of the whole population
 _NEGLIGIBLE = 1000  # tolerances, by which the solver's own errors may take a compartment below 0
 
@@ -88,8 +87,7 @@ class Solution:
             >>> solve(sir, p | {"beta": [0.2, 0.3]}, start, days=100).frame(1).shape
             (101, 3)
         """
-        index = pd.Index(self.times, name="day")
-        return pd.DataFrame(self.values[:, run].T, index=index, columns=list(self.outputs))
+        return as_frame(self.values[:, run], self.times, tuple(self.outputs))
 
 
 def solve(
@@ -135,19 +133,16 @@ def solve(
         [68, 38]
     """
     _check_options(rtol, atol, on_failure, on_negative)
-    times = _output_times(days, times)
-    latest = _LATEST_TIME_IF_CHANGING if model.changes_in_time else _LATEST_TIME
-    if times[-1] > latest:
-        raise ValueError(f"The last time, {times[-1]:g}, is too late: the limit is day {latest:g}.")
     if isinstance(outputs, str):
         outputs = [outputs]
     outputs = tuple(outputs or model.compartments)
-    batch = Batch(model, parameters, initial, times, rtol, atol)
+    batch = Batch(model, parameters, initial, days, times, rtol, atol)
+    timetable = batch.timetable
     system = system_for(model, outputs)
 
     values, stiff = system.run_compiled(batch)
-    failed = np.zeros_like(stiff)
-    for run in np.flatnonzero(stiff).tolist():
+    failed = np.zeros(batch.runs, dtype=bool)
+    for run in stiff.nonzero()[0].tolist():
         try:
             values[:, run] = system.run_lsoda(batch, run)
         except GaveUp as stop:
@@ -162,10 +157,10 @@ def solve(
                 ) from None
             values[:, run] = np.nan
             failed[run] = True
-    if times[0] == 0:  # a flow has no total yet
-        values[system.is_flow, :, 0] = np.nan
-    solution = Solution(times, outputs, values, failed, stiff)
-    if on_negative == "warn":
+    if system.flow_rows and timetable.times[0] == 0:  # a flow has no total yet
+        values[system.flow_rows, :, 0] = np.nan
+    solution = Solution(timetable.times.copy(), outputs, values, failed, stiff)
+    if on_negative == "warn" and (batch.runs > 1 or np.count_nonzero(values < 0)):
         # Searching a whole batch takes time, so there only the likely compartments are searched.
         watched = model.compartments if batch.runs == 1 else system.overdrawable
         _warn_if_negative(solution, [name for name in outputs if name in watched], batch, model)
@@ -173,8 +168,6 @@ def solve(
 
 
 def _warn_if_negative(solution: Solution, names: list[str], batch: Batch, model: "Model") -> None:
-    if batch.runs == 1 and not (solution.values < 0).any():
-        return
     findings = []
     for name in names:
         people = solution[name]
@@ -205,21 +198,3 @@ def _check_options(rtol: float, atol: float | None, on_failure: str, on_negative
         raise ValueError(f"atol must be positive: {atol!r}")
     if on_failure not in ("raise", "nan"):
         raise ValueError(f'on_failure must be "raise" or "nan": {on_failure!r}')
-
-
-def _output_times(days: int | None, times: ArrayLike | None) -> NDArray[Any]:
-    if (days is None) == (times is None):
-        raise ValueError("Give either days or times.")
-    if days is not None:
-        if not is_whole_number(days):
-            raise ValueError(f"days must be a whole number, not negative: {days!r}")
-        if days > _MOST_DAYS:
-            raise ValueError(f"days may be at most {_MOST_DAYS:,}. For a longer run, give times.")
-        return np.arange(int(days) + 1)
-    times = np.atleast_1d(np.asarray(times))
-    if times.dtype == object:  # whole numbers too long for NumPy
-        times = times.astype(float)
-    finite = times.ndim == 1 and times.size > 0 and np.isfinite(times).all()
-    if not (finite and times[0] >= 0 and (times[1:] > times[:-1]).all()):
-        raise ValueError("times must be finite, increasing and not negative.")
-    return times

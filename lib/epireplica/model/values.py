@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Values = Mapping[str, Any]
 """Numbers, or equally long arrays of numbers, by name: a dict, a Series or a DataFrame."""
+PLAIN_NUMBERS = {float, int, np.float64}
+"""The types of the single numbers that need no conversion."""
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> ValueError:
@@ -61,6 +63,8 @@ def require(kind: str, given: Collection[str], names: Collection[str]) -> None:
         Traceback (most recent call last):
         ValueError: Missing parameter 'gamma'.
     """
+    if len(given) == len(names) and set(given) == set(names):
+        return
     missing = [name for name in names if name not in given]
     extra = [name for name in given if name not in names]
     if extra:  # most likely a missing name, misspelt
@@ -101,18 +105,32 @@ def stack(kind: str, values: Values, names: Sequence[str]) -> Array:
     """
     values = dict(values)
     require(kind, values, names)
-    rows = {name: _as_numbers(kind, name, values[name]) for name in names}
-    array_shapes = {name: row.shape for name, row in rows.items() if row.ndim}
-    try:
-        row_shape = np.broadcast_shapes(*set(array_shapes.values()))
-    except ValueError:
-        raise ValueError(f"The {kind} arrays differ in size: {array_shapes}.") from None
-    table = np.empty((len(names), *row_shape))
-    for index, name in enumerate(names):
-        table[index] = rows[name]
-    if not np.isfinite(table).all():
-        name = next(name for name in names if not np.isfinite(rows[name]).all())
+    rows = [values[name] for name in names]
+    if set(map(type, rows)) <= PLAIN_NUMBERS:
+        table = np.array(rows, dtype=float)
+    else:
+        table = _stack_arrays(kind, dict(zip(names, rows, strict=True)))
+    if np.count_nonzero(np.isfinite(table)) < table.size:
+        name = next(x for x, row in zip(names, table, strict=True) if not np.isfinite(row).all())
         raise ValueError(f"The {kind} {name!r} must be finite: {values[name]}")
+    return table
+
+
+def _stack_arrays(kind: str, rows: dict[str, Any]) -> Array:
+    arrays = {
+        name: _as_numbers(kind, name, row)
+        for name, row in rows.items()
+        if type(row) not in PLAIN_NUMBERS
+    }
+    shapes = {name: array.shape for name, array in arrays.items() if array.ndim}
+    distinct = set(shapes.values())
+    try:
+        row_shape = distinct.pop() if len(distinct) == 1 else np.broadcast_shapes(*distinct)
+    except ValueError:
+        raise ValueError(f"The {kind} arrays differ in size: {shapes}.") from None
+    table = np.empty((len(rows), *row_shape))
+    for index, row in enumerate((rows | arrays).values()):
+        table[index] = row
     return table
 
 

@@ -1,0 +1,271 @@
+"""Write a function for LLVM in Python's own notation.
+
+Nothing here computes. `a * b` for two `Value`s adds a multiplication to the function that is being
+written, and `for i in code.range(n)` adds a loop, whose body Python goes through once. llvmlite
+does the work, and this module only gives its instructions their usual signs.
+
+A value is one number, or one number for each *lane*. The processor's vector instructions work on
+all lanes at once. No instruction is allowed to be reordered or approximated, so a lane's result is
+the same to the last bit however many lanes there are.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from llvmlite import ir
+
+NUMBER, WHOLE = ir.DoubleType(), ir.IntType(64)
+NUMBERS, WHOLES = NUMBER.as_pointer(), WHOLE.as_pointer()
+_LANE_INDEX = ir.IntType(32)
+
+
+class Value:
+    """What an instruction will compute: numbers, whole numbers or truth values."""
+
+    def __init__(self, code: "Code", instruction: Any) -> None:
+        self.code = code
+        self.instruction = instruction
+        self.has_lanes = isinstance(instruction.type, ir.VectorType)
+        self.kind = instruction.type.element if self.has_lanes else instruction.type
+
+    def _combine(self, other: Any, for_numbers: str, for_others: str) -> "Value":
+        write = getattr(self.code.builder, for_numbers if self.kind == NUMBER else for_others)
+        return Value(self.code, write(*self.code.alike(self, other)))
+
+    def _compare(self, sign: str, other: Any) -> "Value":
+        """As in Python, a comparison with NaN is false."""
+        builder = self.code.builder
+        write = builder.fcmp_ordered if self.kind == NUMBER else builder.icmp_signed
+        return Value(self.code, write(sign, *self.code.alike(self, other)))
+
+    def __add__(self, other: Any) -> "Value":
+        return self._combine(other, "fadd", "add")
+
+    def __sub__(self, other: Any) -> "Value":
+        return self._combine(other, "fsub", "sub")
+
+    def __mul__(self, other: Any) -> "Value":
+        return self._combine(other, "fmul", "mul")
+
+    def __truediv__(self, other: Any) -> "Value":
+        return Value(self.code, self.code.builder.fdiv(*self.code.alike(self, other)))
+
+    def __rtruediv__(self, other: Any) -> "Value":
+        return Value(self.code, self.code.builder.fdiv(*self.code.alike(other, self)))
+
+    def __and__(self, other: "Value") -> "Value":
+        return Value(self.code, self.code.builder.and_(*self.code.alike(self, other)))
+
+    def __or__(self, other: "Value") -> "Value":
+        return Value(self.code, self.code.builder.or_(*self.code.alike(self, other)))
+
+    def __neg__(self) -> "Value":
+        return Value(self.code, self.code.builder.fneg(self.instruction))
+
+    def __abs__(self) -> "Value":
+        return self.code.built_in("fabs", self)
+
+    def __lt__(self, other: Any) -> "Value":
+        return self._compare("<", other)
+
+    def __le__(self, other: Any) -> "Value":
+        return self._compare("<=", other)
+
+    def __gt__(self, other: Any) -> "Value":
+        return self._compare(">", other)
+
+    def __ge__(self, other: Any) -> "Value":
+        return self._compare(">=", other)
+
+    def is_nan(self) -> "Value":
+        """Whether it is not a number."""
+        itself = self.instruction
+        return Value(self.code, self.code.builder.fcmp_unordered("uno", itself, itself))
+
+    def __bool__(self) -> bool:
+        raise TypeError("A value is not known until the function runs. Use `where` or `when`.")
+
+
+class Memory:
+    """An array. With an index for each lane, each lane reads or writes its own entry."""
+
+    def __init__(self, code: "Code", pointer: Any) -> None:
+        self.code = code
+        self.instruction = pointer
+
+    def _address(self, index: int | Value) -> Any:
+        position = index.instruction if isinstance(index, Value) else WHOLE(index)
+        return self.code.builder.gep(self.instruction, [position], inbounds=True)
+
+    def __getitem__(self, index: int | Value) -> Value:
+        if isinstance(index, Value) and index.has_lanes:
+            return self.code.join([self[one] for one in self.code.split(index)])
+        return Value(self.code, self.code.builder.load(self._address(index)))
+
+    def __setitem__(self, index: int | Value, value: Any) -> None:
+        if isinstance(index, Value) and index.has_lanes:
+            for one, entry in zip(self.code.split(index), self.code.split(value), strict=True):
+                self[one] = entry
+        else:
+            entry = self.code.convert(value, self.instruction.type.pointee)
+            self.code.builder.store(entry, self._address(index))
+
+
+class Variable:
+    """A value that changes from one turn of a loop to the next."""
+
+    def __init__(self, first: Value) -> None:
+        self._memory = first.code.array(1, first.instruction.type)
+        self._memory[0] = first
+
+    @property
+    def value(self) -> Value:
+        return self._memory[0]
+
+    @value.setter
+    def value(self, new: Any) -> None:
+        self._memory[0] = new
+
+
+class Code:
+    """A function that is being written. It returns nothing, and ends with `finish`."""
+
+    def __init__(self, module: ir.Module, name: str, arguments: Sequence[Any], lanes: int) -> None:
+        self.lanes = lanes
+        self.numbers = ir.VectorType(NUMBER, lanes)
+        self.function = ir.Function(module, ir.FunctionType(ir.VoidType(), arguments), name)
+        self.function.attributes.add("nounwind")
+        self._arrays = ir.IRBuilder(self.function.append_basic_block())
+        self._first_block = self.function.append_basic_block()
+        self.builder = ir.IRBuilder(self._first_block)
+        self.arguments: list[Any] = [
+            Memory(self, x) if x.type.is_pointer else Value(self, x) for x in self.function.args
+        ]
+
+    def finish(self) -> None:
+        """End the function."""
+        self._arrays.branch(self._first_block)
+        self.builder.ret_void()
+
+    def array(self, size: int, kind: Any = None) -> Memory:
+        """Room for so many values, by default each with a number for every lane."""
+        return Memory(self, self._arrays.alloca(kind or self.numbers, max(size, 1)))
+
+    def number(self, value: float | Value) -> Value:
+        """The same number in every lane."""
+        return Value(self, self.convert(value, self.numbers))
+
+    def lane_numbers(self) -> Value:
+        """0 in the first lane, 1 in the second, and so on."""
+        return Value(self, ir.VectorType(WHOLE, self.lanes)(list(range(self.lanes))))
+
+    def convert(self, value: Any, kind: Any) -> Any:
+        """A Python number or a value as an operand of this type, repeated if that has lanes."""
+        if not isinstance(value, Value):
+            return kind(value)
+        if value.has_lanes or not isinstance(kind, ir.VectorType):
+            return value.instruction
+        first = self.builder.insert_element(kind(None), value.instruction, _LANE_INDEX(0))
+        return self.builder.shuffle_vector(first, first, ir.VectorType(_LANE_INDEX, self.lanes)(0))
+
+    def alike(self, *operands: Any) -> list[Any]:
+        """Operands of one type, which has lanes if any of them has."""
+        values = [x for x in operands if isinstance(x, Value)]
+        widest = next((x for x in values if x.has_lanes), values[0])
+        return [self.convert(x, widest.instruction.type) for x in operands]
+
+    def split(self, value: Value) -> list[Value]:
+        """The entry of each lane."""
+        return [
+            Value(self, self.builder.extract_element(value.instruction, _LANE_INDEX(lane)))
+            for lane in range(self.lanes)
+        ]
+
+    def join(self, entries: Sequence[Value]) -> Value:
+        """The inverse of `split`."""
+        joined = ir.VectorType(entries[0].kind, self.lanes)(None)
+        for lane, entry in enumerate(entries):
+            joined = self.builder.insert_element(joined, entry.instruction, _LANE_INDEX(lane))
+        return Value(self, joined)
+
+    def where(self, condition: Value, yes: Any, no: Any) -> Value:
+        """A choice in each lane, as by `numpy.where`."""
+        if not isinstance(yes, Value) and not isinstance(no, Value):
+            yes = self.number(yes)
+        return Value(self, self.builder.select(condition.instruction, *self.alike(yes, no)))
+
+    def least(self, one: Value, other: Any) -> Value:
+        """The smaller of two values, or the second if either is NaN."""
+        return self.where(one < other, one, other)
+
+    def greatest(self, one: Value, other: Any) -> Value:
+        """The larger of two values, or the second if either is NaN."""
+        return self.where(one > other, one, other)
+
+    def any(self, condition: Value) -> Value:
+        """Whether a condition holds in some lane."""
+        bits = self.builder.bitcast(condition.instruction, ir.IntType(self.lanes))
+        return Value(self, self.builder.icmp_unsigned("!=", bits, bits.type(0)))
+
+    def all(self, condition: Value) -> Value:
+        """Whether a condition holds in every lane."""
+        bits = self.builder.bitcast(condition.instruction, ir.IntType(self.lanes))
+        return Value(self, self.builder.icmp_unsigned("==", bits, bits.type(-1)))
+
+    def built_in(self, name: str, *operands: Any) -> Value:
+        """One of LLVM's own functions of numbers in lanes, such as "sqrt" or "floor"."""
+        function = self._declared(f"llvm.{name}.v{self.lanes}f64", self.numbers, len(operands))
+        inputs = [self.convert(x, self.numbers) for x in operands]
+        return Value(self, self.builder.call(function, inputs))
+
+    def multiply_add(self, one: Any, other: Any, addend: Any) -> Value:
+        """`one * other + addend`, as a single instruction if the processor has that."""
+        return self.built_in("fmuladd", one, other, addend)
+
+    def from_c(self, name: str, *operands: Value) -> Value:
+        """A function of C's mathematical library, such as "exp", lane after lane."""
+        function = self._declared(name, NUMBER, len(operands))
+        results = []
+        for entries in zip(*map(self.split, operands), strict=True):
+            inputs = [entry.instruction for entry in entries]
+            results.append(Value(self, self.builder.call(function, inputs)))
+        return self.join(results)
+
+    def _declared(self, name: str, kind: Any, arguments: int) -> Any:
+        module = self.function.module
+        if name not in module.globals:
+            ir.Function(module, ir.FunctionType(kind, [kind] * arguments), name)
+        return module.globals[name]
+
+    def call(self, other: "Code", *arrays: Memory) -> None:
+        """Run another function of the same module."""
+        self.builder.call(other.function, [array.instruction for array in arrays])
+
+    def when(self, condition: Value) -> Any:
+        """An `if`, for use in `with`. Its condition is one truth value, not one for each lane."""
+        return self.builder.if_then(condition.instruction)
+
+    def either(self, condition: Value) -> Any:
+        """The same with an `else`. It gives the two cases, each for use in a further `with`."""
+        return self.builder.if_else(condition.instruction)
+
+    @contextmanager
+    def repeat_while(self, condition: Any) -> Iterator[None]:
+        """A `while`. `condition()` gives the truth value that is tested before each turn."""
+        test, body, after = (self.function.append_basic_block() for _ in range(3))
+        self.builder.branch(test)
+        self.builder.position_at_end(test)
+        self.builder.cbranch(condition().instruction, body, after)
+        self.builder.position_at_end(body)
+        yield
+        self.builder.branch(test)
+        self.builder.position_at_end(after)
+
+    def range(self, start: int | Value, stop: int | Value, step: int = 1) -> Iterator[Value]:
+        """A `for` over whole numbers."""
+        counter = Variable(Value(self, self.convert(start, WHOLE)))
+        with self.repeat_while(lambda: counter.value < stop):
+            current = counter.value
+            yield current
+            counter.value = current + step
