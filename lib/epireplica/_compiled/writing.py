@@ -223,6 +223,18 @@ class Code:
         """`one * other + addend`, as a single instruction if the processor has that."""
         return self.built_in("fmuladd", one, other, addend)
 
+    def binary_exponent(self, x: Value) -> tuple[Value, Value]:
+        """For a positive number, the whole `n` with `2**n <= x < 2**(n + 1)`, and `2**-n`.
+
+        Both are read from its bits, of which the first 12 hold `n + 1023` and the last 52 the rest.
+        """
+        builder, wholes = self.builder, ir.VectorType(WHOLE, self.lanes)
+        biased = builder.lshr(builder.bitcast(x.instruction, wholes), wholes(52))
+        inverse = builder.shl(builder.sub(wholes(2 * 1023), biased), wholes(52))
+        short = builder.trunc(biased, ir.VectorType(ir.IntType(32), self.lanes))
+        exponent = Value(self, builder.sitofp(short, self.numbers)) - 1023.0
+        return exponent, Value(self, builder.bitcast(inverse, self.numbers))
+
     def from_c(self, name: str, *operands: Value) -> Value:
         """A function of C's mathematical library, such as "exp", lane after lane."""
         function = self._declared(name, NUMBER, len(operands))

@@ -1,17 +1,28 @@
 """emcee's walkers, with moves that learn the shape of the posterior."""
 
+from collections import deque
 from collections.abc import Callable
 
 import emcee
 import numpy as np
+from scipy import special
 
 from .._progress import report
 from ..model.values import Array
-from ._proposals import Mixture, Straightener
+from ._autocorrelation import autocorrelation_times
+from ._moves import Jump
+from ._proposals import MOST_COMPONENTS, Mixture, Straightener
 
-_LESSON_SIZE = 6000  # points of the chain from which a shape is learnt
+_LESSON_SIZE = 3000  # points of the chain from which a shape is learnt, and as many proposals
+_REMEMBERED = 3  # runs that a lesson draws on
+_HEAVIEST = 0.005  # the share of the proposals whose weights count as equal, so that none dominates
+_POINTS_A_TERM = 2  # independent points, for each number that describes a component
+_WIDE_IN_WARM_UP = 0.5  # the share of the jumps that reach further than the chain has been
+_WIDE_AT_LAST = 0.2
+_EFFICIENT = 0.45  # with jumps as efficient as this in the warm-up, the shape is known
+_WIDE_IF_KNOWN = 0.1
 _STRIDES = (1.5, 0.5)  # long and short differential-evolution moves, before division by √unknowns
-_MIXTURE_WEIGHT = 4  # against 1 for each stride
+_JUMP_WEIGHT, _JUMP_WEIGHT_IF_KNOWN = 10, 30  # against 1 for each stride
 _STEPS_BETWEEN_REPORTS = 20
 
 
@@ -24,14 +35,17 @@ class Ensemble:
         self.steps_taken = 0
         self._rng = np.random.default_rng(seed)
         self._frame = Straightener()
-        self._mixture: Mixture | None = None
+        self._jump: Jump | None = None
+        self._jump_weight = _JUMP_WEIGHT
+        self._chains: deque[Array] = deque(maxlen=_REMEMBERED)
+        self._tried: deque[list[tuple[Array, Array]]] = deque(maxlen=_REMEMBERED)
 
     def run(self, steps: int, task: str, done: int, total: int | None) -> Array:
         """Walk on and return the new steps. Before them, `done` of the task's `total` are made."""
         walkers, unknowns = self.positions.shape
         moves = [(emcee.moves.DEMove(1e-9, stride / np.sqrt(unknowns)), 1) for stride in _STRIDES]
-        if self._mixture:
-            moves.append((emcee.moves.MHMove(self._mixture.propose), _MIXTURE_WEIGHT))
+        if self._jump:
+            moves.append((self._jump, self._jump_weight))
         sampler = emcee.EnsembleSampler(
             walkers, unknowns, self._straight_log_posterior, moves=moves, vectorize=True
         )
@@ -44,7 +58,7 @@ class Ensemble:
             if sampler.iteration % _STEPS_BETWEEN_REPORTS == 1:
                 report(task, (done + sampler.iteration - 1) / total if total else None)
 
-        chain = np.array([self._frame.bend(step) for step in sampler.get_chain()])
+        chain = self._frame.bend(sampler.get_chain(flat=True)).reshape(steps, walkers, unknowns)
         self.positions = chain[-1]
         self.steps_taken += steps
         return chain
@@ -69,8 +83,52 @@ class Ensemble:
         self.positions = rescued[-1]
         return rescued
 
-    def learn(self, chain: Array) -> None:
-        """Fit the coordinates and the mixture of later moves to this chain."""
-        points = self._rng.permutation(chain.reshape(-1, chain.shape[2]))[:_LESSON_SIZE]
-        self._frame = Straightener(points)
-        self._mixture = Mixture(self._frame.straighten(points))
+    def knows_the_shape(self) -> bool:
+        """Whether the latest jumps, wide ones too, met no place that the mixture has neglected."""
+        return self._jump is not None and self._jump.efficiency() > _EFFICIENT
+
+    def learn(self, chain: Array, *, at_last: bool = False) -> None:
+        """Fit the coordinates and the mixture of later moves to this chain and the last few.
+
+        Until the lesson `at_last`, the jumps reach further than is efficient, in order to explore.
+        """
+        self._chains.append(chain)
+        if self._jump:
+            self._tried.append(self._jump.tried)
+        chain = np.concatenate(self._chains)
+        visited = self._some(chain)
+        points = self._rng.permutation(np.vstack([visited, self._neglected(len(visited))]))
+        self._frame, components = self._choose_shape(chain, points)
+        wide, self._jump_weight = _WIDE_AT_LAST if at_last else _WIDE_IN_WARM_UP, _JUMP_WEIGHT
+        if at_last and self.knows_the_shape():
+            wide, self._jump_weight = _WIDE_IF_KNOWN, _JUMP_WEIGHT_IF_KNOWN
+        mixture = Mixture(self._frame.straighten(points), components, wide)
+        self._jump = Jump(self.log_posterior, self._frame, mixture)
+
+    def _some(self, chain: Array) -> Array:
+        points = chain.reshape(-1, chain.shape[2])
+        return points[self._rng.permutation(len(points))[:_LESSON_SIZE]]
+
+    def _neglected(self, count: int) -> Array:
+        """Earlier proposals, drawn by the squares of their weights.
+
+        Drawn by their weights they would follow the posterior. The squares favour the places that
+        the mixture has made too little of, which a chain finds only seldom.
+        """
+        batches = [batch for run in self._tried for batch in run]
+        if not batches:
+            return self.positions[:0]
+        points, log_weights = (np.concatenate(x) for x in zip(*batches, strict=True))
+        ceiling = np.quantile(log_weights, 1 - _HEAVIEST, method="lower")
+        if not np.isfinite(ceiling):  # hardly any of them could be solved
+            return self.positions[:0]
+        chances = special.softmax(2 * np.minimum(log_weights, ceiling))
+        return self._rng.choice(points, count, p=chances)
+
+    def _choose_shape(self, chain: Array, points: Array) -> tuple[Straightener, int]:
+        """The coordinates, and as many components as the chain has independent points for."""
+        steps, walkers, unknowns = chain.shape
+        independent = steps * walkers / autocorrelation_times(self._chains[-1]).max()
+        terms = (unknowns + 1) * (unknowns + 2) / 2
+        components = np.clip(independent / (_POINTS_A_TERM * terms), 1, MOST_COMPONENTS)
+        return Straightener(points), int(np.nan_to_num(components, nan=1))

@@ -19,7 +19,6 @@ from .least_squares import Errors, descend
 if TYPE_CHECKING:
     from .problem import Calibration
 
-_LESSON_SIZE = 3000  # points from each half of the walkers
 _COMPONENTS = (1, 3)
 _DEGREE = 3
 _BEYOND = 0.03  # the share of a prior by which a polynomial is trusted below the points seen
@@ -122,8 +121,7 @@ class CarefulEnsemble(Ensemble):
                 lambda points: AlongReported(points, problem.priors, further=True),
             ]
 
-    def learn(self, chain: Array) -> None:
-        """Choose the coordinates and the number of components, and fit them to the whole chain."""
+    def _choose_shape(self, chain: Array, points: Array) -> tuple[Straightener, int]:
         lesson, test = (self._some(half) for half in np.array_split(chain, 2, axis=1))
 
         def merit(choice: tuple[Callable[[Array], Straightener], int]) -> float:
@@ -133,9 +131,4 @@ class CarefulEnsemble(Ensemble):
             return mixture.log_density(frame.straighten(test)).mean()
 
         make_frame, components = max(product(self._frames, _COMPONENTS), key=merit)
-        points = self._rng.permutation(np.vstack([lesson, test]))
-        self._frame = make_frame(points)
-        self._mixture = Mixture(self._frame.straighten(points), components)
-
-    def _some(self, chain: Array) -> Array:
-        return self._rng.permutation(chain.reshape(-1, chain.shape[2]))[:_LESSON_SIZE]
+        return make_frame(points), components

@@ -110,7 +110,9 @@ def _survey(problem: "Calibration", logits: Array) -> tuple[Array, Array, Array]
         counts = problem.of(name).data.dropna().to_numpy()
         m = means.reshape(scouts, size + 1, -1)
         k = dispersions.reshape(scouts, size + 1, -1)
-        heights = heights + likelihood.log_density(counts, m, k).sum(axis=2)
+        heights = heights + likelihood.log_likelihood(counts, means, dispersions).reshape(
+            scouts, -1
+        )
 
         mean, dispersion = m[:, :1], k[:, :1]
         gap = np.log(np.where(counts > 0, counts / mean, 1))

@@ -1,6 +1,6 @@
 """Bounded least squares for a calibration, from many starts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -89,8 +89,10 @@ class Errors:
         expected = self._problem.expected_by_series(values_at(self.priors, shares))
         errors = {}
         for name, seen in self._seen.items():
-            gaps = self._scaled(expected[name][:, seen]) - self._targets[name]
-            errors[name] = np.nan_to_num(gaps / self.spreads[name], nan=_UNSOLVABLE)
+            gaps = self._scaled(expected[name].compress(seen, axis=1)) - self._targets[name]
+            errors[name] = gaps / self.spreads[name]
+            if not np.isfinite(errors[name]).all():
+                errors[name] = np.nan_to_num(errors[name], nan=_UNSOLVABLE)
         return errors
 
 
@@ -136,16 +138,44 @@ def search(errors: Errors, starts: int, seed: int, steps: int = _MOST_STEPS) -> 
         >>> bool(search(Errors(problem, log=False), starts=2, seed=0)[0].cost < 0.01)
         True
     """
-    hypercube = stats.qmc.LatinHypercube(len(errors.priors), rng=seed)
     results: list[Any] = []
-    for candidates in np.split(hypercube.random(_CANDIDATES * starts), starts):
+    for start in starting_points(errors, starts, seed):
         report("Least squares", len(results) / starts)
-        squares = np.sum(errors(candidates) ** 2, axis=1)
-        results.append(descend(errors, candidates[squares.argmin()], max_nfev=steps))
+        results.append(descend(errors, start, max_nfev=steps))
     report("Least squares", 1.0)
-    if all(np.all(result.fun == _UNSOLVABLE) for result in results):
-        raise ValueError("The model cannot be solved anywhere within the priors.")
+    require_solvable(np.array([result.fun for result in results]))
     return sorted(results, key=lambda result: result.cost)
+
+
+def starting_points(errors: Errors, count: int, seed: int) -> Iterator[Array]:
+    """Prior shares to descend from, each the best of fifty Latin hypercube points.
+
+    Args:
+        errors: What to minimise.
+        count: How many.
+        seed: The seed of the hypercube.
+
+    Example:
+        >>> len(list(starting_points(Errors(problem, log=False), count=3, seed=0)))
+        3
+    """
+    hypercube = stats.qmc.LatinHypercube(len(errors.priors), rng=seed)
+    for candidates in np.split(hypercube.random(_CANDIDATES * count), count):
+        squares = np.sum(errors(candidates) ** 2, axis=1)
+        yield candidates[squares.argmin()]
+
+
+def require_solvable(rows: Array) -> None:
+    """Raise a `ValueError` if no descent found values at which the model has a curve.
+
+    Args:
+        rows: The `Errors` at the end of each descent.
+
+    Example:
+        >>> require_solvable(Errors(problem, log=False)(np.array([[0.5]])))
+    """
+    if np.all(rows == _UNSOLVABLE):
+        raise ValueError("The model cannot be solved anywhere within the priors.")
 
 
 def least_squares(problem: "Calibration", starts: int, seed: int, log: bool = False) -> Fit:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from .._compiled import density
 from ..model.values import Array, Values
 
 LEAST_MEAN = 1e-9
@@ -37,6 +38,22 @@ def log_density(counts: Array, mean: Array, dispersion: Array) -> Array:
     with_the_mean = special.gammaln(y + k) + y * np.log(m) - (y + k) * np.log(k + m)
     without_it = k * np.log(k) - special.gammaln(k) - special.gammaln(y + 1)
     return with_the_mean + without_it
+
+
+def log_likelihood(counts: Array, mean: Array, dispersion: Array) -> Array:
+    """The sum of `log_density` over the counts, in compiled code.
+
+    Args:
+        counts: The counts.
+        mean: Their means, with a row for each set of values.
+        dispersion: For each row, one dispersion or one for each count.
+
+    Example:
+        >>> log_likelihood(np.zeros(2), np.array([[3.0, 3.0]]), np.array([[1.0]])).round(4).tolist()
+        [-2.7726]
+    """
+    dispersion = np.minimum(np.maximum(dispersion, _DISPERSIONS[0]), _DISPERSIONS[1])
+    return density.summed(counts, mean, dispersion) - special.gammaln(counts + 1).sum()
 
 
 def draw(mean: Array, dispersion: Array, rng: np.random.Generator) -> Array:
@@ -77,12 +94,16 @@ def carry_over(values: Values, means: Array, ratio: Array, lag: Any) -> tuple[Ar
         (200, 1000)
     """
     correlation = _column(values["correlation"])
-    left = correlation**lag
+    distinct_lags = sorted(set(np.ravel(lag).tolist()))  # usually two, so little is computed twice
+    column = np.searchsorted(distinct_lags, np.atleast_1d(lag))
+    left = correlation ** np.array(distinct_lags)
     dispersion = np.maximum(_column(values["dispersion"]), _DISPERSIONS[0])
     long_run_dispersion = dispersion * (1 - correlation**2)
     # A power of a ratio whose mean is 1 has a mean below 1. Without this the counts would sag.
     lift = np.exp(np.minimum(left * (1 - left) / (2 * long_run_dispersion), _LARGEST_LOG_LIFT))
-    return means * ratio**left * lift, long_run_dispersion / (1 - left**2)
+    dispersion = long_run_dispersion / (1 - left**2)
+    left, lift, dispersion = (x.take(column, axis=1) for x in (left, lift, dispersion))
+    return means * ratio**left * lift, dispersion
 
 
 def conditional(values: Values, expected: Array, data: Array) -> tuple[Array, Array]:
@@ -100,12 +121,12 @@ def conditional(values: Values, expected: Array, data: Array) -> tuple[Array, Ar
         [[4.0, 8.0]]
     """
     seen = np.flatnonzero(~np.isnan(data))
-    means = expected[:, seen] + LEAST_MEAN
+    means = expected.take(seen, axis=1) + LEAST_MEAN
     if "correlation" not in values:
         return means, _column(values["dispersion"])
     earlier_ratios = np.ones_like(means)
     earlier_ratios[:, 1:] = _ratio(data[seen[:-1]], means[:, :-1])
-    lags = np.diff(seen, prepend=-np.inf)
+    lags = np.concatenate([[np.inf], seen[1:] - seen[:-1]])
     return carry_over(values, means, earlier_ratios, lags)
 
 

@@ -295,18 +295,28 @@ class Calibration:
         for array in arrays.values():
             allowed = allowed & np.isfinite(array)
 
-        counts = {name: np.full((len(allowed), periods), np.nan) for name in series}
-        if allowed.any():
+        if not allowed.any():
+            return {name: np.full((len(allowed), periods), np.nan) for name in series}
+
+        if not allowed.all():
             everything |= {name: x[allowed] for name, x in arrays.items() if x.size > 1}
-            ends = self.period * np.arange(1, periods + 1)
-            flows = [name for name in series if name not in self.model.compartments]
-            compartments = [name for name in series if name in self.model.compartments]
-            # A flow is known at a period's end. A compartment is counted as the last day begins.
-            solved = self._solve(everything, flows, ends)
-            solved |= self._solve(everything, compartments, ends - 1)
-            for name in series:
-                counts[name][allowed] = solved[name]
+        counts = self._solve_all(everything, series, periods)
+        for name, rows in counts.items():
+            if len(rows) != len(allowed) or not allowed.all():
+                counts[name] = np.full((len(allowed), periods), np.nan)
+                counts[name][allowed] = rows
         return counts
+
+    def _solve_all(
+        self, everything: Values, series: Sequence[str], periods: int
+    ) -> dict[str, Array]:
+        """A flow is known at a period's end. A compartment is counted as the last day begins."""
+        ends = self.period * np.arange(1, periods + 1)
+        flows = [name for name in series if name not in self.model.compartments]
+        compartments = [name for name in series if name in self.model.compartments]
+        solved = self._solve(everything, flows, ends)
+        solved |= self._solve(everything, compartments, ends - 1)
+        return {name: solved[name] for name in series}
 
     def _solve(self, everything: Values, series: list[str], times: Any) -> dict[str, Array]:
         if not series:
@@ -325,7 +335,7 @@ class Calibration:
         counts = {}
         for name in series:
             reported = np.reshape(everything[self.named("reported", name)], (-1, 1))
-            counts[name] = reported * runs[name].clip(min=0)
+            counts[name] = reported * np.maximum(runs[name], 0)
         return counts
 
     def curve(self, values: Values, end: Any = None) -> pd.Series:
@@ -392,7 +402,7 @@ class Calibration:
         """
         total: Any = 0.0
         for name, (mean, dispersion) in self.conditional_by_series(values).items():
-            total = total + likelihood.log_density(self._counts[name], mean, dispersion).sum(axis=1)
+            total = total + likelihood.log_likelihood(self._counts[name], mean, dispersion)
         return np.where(np.isnan(total), -np.inf, total)
 
     def least_squares(self, starts: int = 20, seed: int = 0, *, log: bool = False) -> Fit:

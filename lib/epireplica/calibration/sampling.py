@@ -18,6 +18,7 @@ import pandas as pd
 
 from .._progress import report
 from ..model.values import Array, Values
+from ._autocorrelation import autocorrelation_times as autocorrelation_times
 from ._ensemble import Ensemble
 from ._many_unknowns import CarefulEnsemble, points_near
 from ._modes import missed_modes
@@ -28,10 +29,9 @@ from .priors import values_at
 if TYPE_CHECKING:
     from .problem import Calibration
 
-_WARM_UP = (200, 100, 100, 150, 150)  # steps between lessons on the shape
-_FIRST_CHAIN = 800  # steps before the autocorrelation time is first estimated
+_WARM_UP = (20, 25, 35, 60, 100, 140)  # steps between lessons on the shape
+_FIRST_CHAIN = 300  # steps before the autocorrelation time is first estimated
 _MARGIN = 1.15  # a chain aims a little past the length that it needs, as the estimate may grow
-_WINDOW = 5  # autocorrelation times over which the correlations are summed
 _FEWEST_WALKERS, _FEWEST_STEPS = 32, 50
 _WARMING_UP, _SAMPLING = "Warming up the sampler", "Sampling the posterior"
 
@@ -108,36 +108,6 @@ def sample(
     return posterior
 
 
-def autocorrelation_times(chain: Array) -> Array:
-    r"""How many steps a walker needs to forget where it was, for each unknown.
-
-    This is $\tau = 1 + 2 \sum_t \rho(t)$, where $\rho(t)$ is the correlation between steps that
-    are $t$ apart. The sum stops at $t = 5\tau$, beyond which it would add only noise. emcee
-    measures each walker from its own mean. We measure from the mean of all walkers, so that one
-    which is stranded apart from the others shows as a long time.
-
-    Args:
-        chain: Steps × walkers × unknowns.
-
-    Example:
-        >>> independent = np.random.default_rng(0).normal(size=(1000, 32, 1))
-        >>> autocorrelation_times(independent).round().tolist()
-        [1.0]
-    """
-    steps = len(chain)
-    deviations = chain - chain.mean(axis=(0, 1))
-    times = []
-    for unknown in range(chain.shape[2]):
-        # The Fourier transform gives the covariance at every lag at once.
-        spectrum = np.fft.rfft(deviations[:, :, unknown], 2 * steps, axis=0)
-        power = np.sum(np.abs(spectrum) ** 2, axis=1)
-        covariance = np.fft.irfft(power, 2 * steps)[:steps]
-        sums = 2 * np.cumsum(covariance / covariance[0]) - 1
-        far_enough = np.arange(steps) >= _WINDOW * sums
-        times.append(sums[far_enough][0] if far_enough.any() else sums.max())
-    return np.maximum(times, 1.0)
-
-
 def _say_nothing(line: str) -> None:
     pass
 
@@ -154,11 +124,14 @@ def _log_posterior(problem: "Calibration", shares: Array) -> Array:
 def _warm_up(ensemble: Ensemble, max_steps: int, tell: Callable[[str], Any]) -> None:
     """Short runs, from each of which the moves learn. They take at most half of the steps."""
     rounds = [min(steps, max_steps // (2 * len(_WARM_UP))) for steps in _WARM_UP]
-    for steps in rounds:
+    for number, steps in enumerate(rounds, start=1):
         chain = ensemble.run(steps, _WARMING_UP, done=ensemble.steps_taken, total=sum(rounds))
         chain = ensemble.rescue_stranded(chain)
-        ensemble.learn(chain[steps // 3 :])  # the first third is still settling
+        is_last = number == len(rounds) or ensemble.knows_the_shape()
+        ensemble.learn(chain[steps // 3 :], at_last=is_last)  # the first third is still settling
         tell(f"{ensemble.steps_taken:,} steps: warming up")
+        if is_last:
+            break
     report(_WARMING_UP, 1.0)
 
 
@@ -175,10 +148,10 @@ def _run_until_long_enough(ensemble: Ensemble, max_steps: int, tell: Callable[[s
             return chain
 
         wanted = int(_MARGIN * LONG_ENOUGH * tau)
-        mixing_slowly = wanted > 3 * length
+        mixing_slowly = wanted > 2.5 * length
         room_to_restart = steps_left > 4 * length
         if mixing_slowly and room_to_restart:  # count the chain as further warm-up
-            ensemble.learn(chain)
+            ensemble.learn(chain, at_last=True)
             steps = 3 * length // 2
             chain = ensemble.run(steps, _SAMPLING, done=0, total=steps)
         else:
