@@ -15,7 +15,20 @@ import sys
 from importlib import import_module
 from typing import Any
 
-_PRELOAD = ("seaborn", "sympy", "emcee", "numba", "ipykernel.kernelapp", "ipykernel.ipkernel")
+# Not `epireplica.papers`, whose import runs the reader's own code and looks at the project.
+_PRELOAD = (
+    "ipykernel.kernelapp",
+    "ipykernel.ipkernel",
+    "epireplica.analysis.bifurcation",
+    "epireplica.analysis.continuation",
+    "epireplica.analysis.entropy",
+    "epireplica.analysis.sensitivity",
+    "epireplica.calibration.baselines",
+    "epireplica.calibration.outbreaks",
+    "epireplica.cases",
+    "epireplica.control",
+    "epireplica.plots",
+)
 _STDIN, _STDOUT, _STDERR = 0, 1, 2
 _POLL_SECONDS = 0.02
 
@@ -39,7 +52,6 @@ def main() -> None:
 def _preload() -> None:
     for name in _PRELOAD:
         import_module(name)
-    import_module("numba.core.registry").cpu_target.target_context.refresh()
     gc.freeze()  # the collector need not search these objects again in every kernel
 
 

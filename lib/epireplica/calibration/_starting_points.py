@@ -53,7 +53,7 @@ def plausible_points(problem: "Calibration", count: int, seed: int) -> Array:
 def _scatter(
     problem: "Calibration", best: Values, noise: float, count: int, rng: np.random.Generator
 ) -> dict[str, Array]:
-    """Shares of one series' dispersion and correlation, drawn by how well they suit the best curve."""
+    """Shares of a series' dispersion and correlation, drawn by how well they suit the best fit."""
     candidates = _CANDIDATES * count
     dispersion, correlation = problem.named("dispersion"), problem.named("correlation")
     # Large counts scatter by the fraction 1/√k, which the errors of the logarithms estimate.

@@ -93,17 +93,21 @@ def carry_over(values: Values, means: Array, ratio: Array, lag: Any) -> tuple[Ar
         >>> round(mean.item()), round(dispersion.item())
         (200, 1000)
     """
-    correlation = _column(values["correlation"])
     distinct_lags = sorted(set(np.ravel(lag).tolist()))  # usually two, so little is computed twice
     column = np.searchsorted(distinct_lags, np.atleast_1d(lag))
-    left = correlation ** np.array(distinct_lags)
+    left, lift, dispersion = (x.take(column, axis=1) for x in _after(values, distinct_lags))
+    return means * ratio**left * lift, dispersion
+
+
+def _after(values: Values, lags: Any) -> tuple[Array, Array, Array]:
+    """After these lags: the share of an error that is left, a lift of the mean, the dispersion."""
+    correlation = _column(values["correlation"])
+    left = correlation ** np.array(lags)
     dispersion = np.maximum(_column(values["dispersion"]), _DISPERSIONS[0])
     long_run_dispersion = dispersion * (1 - correlation**2)
     # A power of a ratio whose mean is 1 has a mean below 1. Without this the counts would sag.
     lift = np.exp(np.minimum(left * (1 - left) / (2 * long_run_dispersion), _LARGEST_LOG_LIFT))
-    dispersion = long_run_dispersion / (1 - left**2)
-    left, lift, dispersion = (x.take(column, axis=1) for x in (left, lift, dispersion))
-    return means * ratio**left * lift, dispersion
+    return left, lift, long_run_dispersion / (1 - left**2)
 
 
 def conditional(values: Values, expected: Array, data: Array) -> tuple[Array, Array]:
@@ -151,12 +155,14 @@ def simulate(values: Values, expected: Array, data: Array, rng: np.random.Genera
         return draw(expected, _column(values["dispersion"]), rng)
     last_seen = np.flatnonzero(~np.isnan(data))[-1]
     counts = np.empty_like(expected)
-    ratio, lag = np.ones((len(expected), 1)), np.inf
+    at_first, one_period_later = _after(values, np.inf), _after(values, 1)
+    ratio = np.ones((len(expected), 1))
     for period in range(expected.shape[1]):
-        means = expected[:, [period]]
-        counts[:, [period]] = draw(*carry_over(values, means, ratio, lag), rng)
-        latest = data[period] if period == last_seen else counts[:, [period]]
-        ratio, lag = _ratio(latest, means), 1
+        column = slice(period, period + 1)
+        left, lift, dispersion = one_period_later if period else at_first  # as in `carry_over`
+        counts[:, column] = draw(expected[:, column] * ratio**left * lift, dispersion, rng)
+        latest = data[period] if period == last_seen else counts[:, column]
+        ratio = _ratio(latest, expected[:, column])
     return counts
 
 

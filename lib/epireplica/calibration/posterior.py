@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,6 +11,8 @@ import pandas as pd
 
 from ..model.values import Array
 from . import _arviz, likelihood
+from ._predictions import Predictions, SomePredictions
+from ._quantiles import quantiles
 from .implications import generation_days, implications, reproduction_numbers
 from .plausibility import ImplausibleFitWarning, implausible
 
@@ -21,6 +24,7 @@ LONG_ENOUGH = 50
 _LOW, _HIGH = 0.025, 0.975  # the ends of a 95% interval
 _EDGE = 0.05  # the share of a prior that counts as close to one of its bounds
 _GROUPS = 32  # of walkers, between which a Monte Carlo error is measured
+_KEPT = "_kept_predictions"
 _CURVES = 800  # samples for which R is computed on every day
 
 
@@ -50,6 +54,17 @@ class Posterior:
     acceptance: float
     seed: int
     missed_modes: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def _predictions(self) -> Predictions | SomePredictions:
+        """Those that were made before, unless the samples have been altered since."""
+        known = vars(self).get(_KEPT)
+        if known is None or not known.samples.equals(self.samples):
+            known = vars(self)[_KEPT] = Predictions(self.problem, self.samples, self.seed)
+        return known
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A stored posterior leaves out its predictions, which are large."""
+        return {name: value for name, value in vars(self).items() if name != _KEPT}
 
     @property
     def converged(self) -> bool:
@@ -124,10 +139,11 @@ class Posterior:
             >>> print(f"{posterior.summary().loc['beta', 'median']:.2f}")
             0.30
         """
-        rows = {}
+        rows, converged = {}, self.converged
         for name, prior in self.problem.priors.items():
-            median, low, high = self.samples[name].quantile([0.5, _LOW, _HIGH])
-            shares = prior.share(self.samples[name])
+            draws = self.samples[name].to_numpy()
+            median, low, high = quantiles(draws, [0.5, _LOW, _HIGH])
+            shares = prior.share(draws)
             rows[name] = {
                 "prior": str(prior),
                 "median": median,
@@ -135,7 +151,7 @@ class Posterior:
                 "high": high,
                 "width": prior.share(high) - prior.share(low),
                 "edge": np.mean(shares > 1 - _EDGE) - np.mean(shares < _EDGE),
-                "converged": self.converged,
+                "converged": converged,
             }
         table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
 
@@ -158,12 +174,17 @@ class Posterior:
             >>> round(posterior.residuals().std())
             1
         """
-        data = self.problem.data
-        means, dispersions = self.problem.conditional(self.samples)
-        mean = np.median(means, axis=0)
-        variance = np.median(means + means**2 / dispersions, axis=0)
-        errors = (data.dropna() - mean) / np.sqrt(variance)
-        return errors.reindex(data.index).rename("residual")
+        return self._residuals(self.problem.scatter(self.samples))
+
+    def _residuals(self, scatter: dict[str, Any]) -> pd.Series:
+        data, expected = self.problem.data, self._predictions().expected(None)
+        means, dispersions = likelihood.conditional(scatter, expected, data.to_numpy())
+        (mean,) = quantiles(means, [0.5])
+        (variance,) = quantiles(means + means**2 / dispersions, [0.5])
+        errors = np.full(len(data), np.nan)
+        seen = data.notna().to_numpy()
+        errors[seen] = (data.to_numpy()[seen] - mean) / np.sqrt(variance)
+        return pd.Series(errors, data.index, name="residual")
 
     def persistence(self) -> pd.Series:
         r"""The correlation of each error with the next.
@@ -178,10 +199,9 @@ class Posterior:
             True
         """
         after = before = self.residuals().autocorr()
-        correlation = self.problem.named("correlation")
-        if correlation in self.samples:
-            independent = replace(self, samples=self.samples.drop(columns=correlation))
-            before = independent.residuals().autocorr()
+        scatter = self.problem.scatter(self.samples)
+        if "correlation" in scatter:
+            before = self._residuals({"dispersion": scatter["dispersion"]}).autocorr()
         chance = 2 / np.sqrt(self.problem.data.count())
         return pd.Series({"before": before, "after": after, "chance": chance})
 
@@ -199,12 +219,8 @@ class Posterior:
             >>> simulated.shape
             (640, 77)
         """
-        problem = self.problem
-        expected = problem.expected(self.samples, end) + likelihood.LEAST_MEAN
-        position = problem.series.index(problem.observe)  # each series gets its own random numbers
-        rng = np.random.default_rng([self.seed, position] if position else self.seed)
-        scatter = problem.scatter(self.samples)
-        return expected, likelihood.simulate(scatter, expected, problem.data.to_numpy(), rng)
+        predictions = self._predictions()
+        return predictions.expected(end) + likelihood.LEAST_MEAN, predictions.simulated(end).copy()
 
     def bands(self, end: Any = None) -> pd.DataFrame:
         """The median curve and its two 95% bands, by date.
@@ -220,11 +236,10 @@ class Posterior:
             ['median', 'credible_low', 'credible_high', 'predictive_low', 'predictive_high']
         """
         expected, simulated = self.predict(end)
-        table = pd.DataFrame(index=self.problem.dates(expected.shape[1]))
-        table["median"] = np.quantile(expected, 0.5, axis=0)
-        for kind, counts in {"credible": expected, "predictive": simulated}.items():
-            table[f"{kind}_low"], table[f"{kind}_high"] = np.quantile(counts, [_LOW, _HIGH], axis=0)
-        return table
+        median, low, high = quantiles(expected, [0.5, _LOW, _HIGH])
+        columns = {"median": median, "credible_low": low, "credible_high": high}
+        columns["predictive_low"], columns["predictive_high"] = quantiles(simulated, [_LOW, _HIGH])
+        return pd.DataFrame(columns, self.problem.dates(expected.shape[1]))
 
     def coverage(self, cases: pd.Series) -> tuple[pd.Series, pd.Series]:
         """The share of the counts inside the 95% predictive band, and its Monte Carlo error.
@@ -243,7 +258,7 @@ class Posterior:
         """
         counts = self.problem.totals(cases)
         _, simulated = self.predict(counts.index[-1])
-        low, high = np.quantile(simulated, [_LOW, _HIGH], axis=0)
+        low, high = quantiles(simulated, [_LOW, _HIGH])
 
         rank = np.mean(simulated < counts.to_numpy(), axis=0)
         tail = np.minimum(rank, 1 - rank)
@@ -321,10 +336,12 @@ class Posterior:
             >>> bool(posterior.error(lambda part: part.samples.beta.median()) < 0.001)
             True
         """
-        groups = np.array_split(np.arange(len(self.samples)), _GROUPS)
-        values = []
-        for number, rows in enumerate(groups, start=1):
+        edges = np.linspace(0, len(self.samples), _GROUPS + 1).round().astype(int)
+        predictions, values = self._predictions(), []
+        for number, (start, stop) in enumerate(pairwise(edges), start=1):
+            rows = slice(start, stop)
             part = replace(self, samples=self.samples.iloc[rows], seed=self.seed + number)
+            vars(part)[_KEPT] = SomePredictions(predictions, rows)
             value = statistic(part)
             values.append(
                 value.select_dtypes("number") if isinstance(value, pd.DataFrame) else value

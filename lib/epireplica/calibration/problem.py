@@ -218,6 +218,18 @@ class Calibration:
         """
         return self._observations[self.observe].dates(count)
 
+    def periods_until(self, end: Any = None) -> int:
+        """How many periods are complete at the close of a day.
+
+        Args:
+            end: The day. By default it is the last one fitted.
+
+        Example:
+            >>> problem.periods_until("2020-03-20")
+            20
+        """
+        return self._observations[self.observe].periods_until(end)
+
     def complete(self, values: Values) -> dict[str, Any]:
         """Everything by name: what is fixed, these values of the unknowns, and what is derived.
 
@@ -288,7 +300,7 @@ class Calibration:
         return self._expected(values, self.series)
 
     def _expected(self, values: Values, series: Sequence[str], end: Any = None) -> dict[str, Array]:
-        periods = self._observations[self.observe].periods_until(end)
+        periods = self.periods_until(end)
         everything = self.complete(values)
         arrays = {name: np.asarray(x) for name, x in everything.items() if hasattr(x, "shape")}
         allowed = np.array([True])

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..model.values import Array
+from ._quantiles import quantiles
 
 LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98)
 """The central intervals that the weighted interval score uses by default."""
@@ -93,8 +94,7 @@ def weighted_interval_score(
         "overprediction": weights @ np.maximum(low - y, 0),
         "underprediction": weights @ np.maximum(y - high, 0),
     }
-    table = pd.DataFrame(parts, index)
-    return table.assign(wis=table.sum(axis=1, skipna=False))
+    return pd.DataFrame(parts | {"wis": sum(parts.values())}, index)
 
 
 def score(draws: ArrayLike, observed: ArrayLike) -> pd.Series:
@@ -135,4 +135,5 @@ def _intervals(simulated: Array, levels: Sequence[float]) -> tuple[Array, Array]
         if not 0 <= level < 1:
             raise ValueError(f"A level is a share from 0 to below 1, such as 0.95, not {level}.")
     tails = (1 - np.asarray(levels)) / 2
-    return np.quantile(simulated, tails, axis=0), np.quantile(simulated, 1 - tails, axis=0)
+    ends = quantiles(simulated, np.concatenate([tails, 1 - tails]))
+    return ends[: len(tails)], ends[len(tails) :]

@@ -1,9 +1,11 @@
 """Read a paper's `claims.toml` and `review.toml`. docs/claims.md describes both."""
 
+import copy
 import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, field, fields
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar, get_origin
 
@@ -145,14 +147,20 @@ def _load(file: Path, tables: list[str]) -> dict[str, Any]:
     except UnicodeError:
         raise CatalogueError(f"{file} is not UTF-8 text. Save it in that encoding.") from None
     try:
-        content = tomllib.loads(text)
+        content = _parsed(text)
     except tomllib.TOMLDecodeError as error:
         place = f"{file}{_table_above(text, error)}"
         raise CatalogueError(f"{place} is not valid TOML: {error}") from None
     for name, table in content.items():
         if name not in tables or not isinstance(table, dict):
             raise CatalogueError(f"{file}: {name!r} must be one of the tables {tables}.")
-    return content
+    return copy.deepcopy(content)
+
+
+@lru_cache(maxsize=64)
+def _parsed(text: str) -> dict[str, Any]:
+    """A build reads every paper's files again for each notebook that it publishes."""
+    return tomllib.loads(text)
 
 
 def _table_above(text: str, error: tomllib.TOMLDecodeError) -> str:
