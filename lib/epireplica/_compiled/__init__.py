@@ -1,7 +1,6 @@
-"""Machine code: the solver's steps and the sweeps of optimal control.
+"""Machine code: the solver's steps, the likelihood's sum and the sweeps of optimal control.
 
-Whatever depends on the model is written for LLVM directly, which takes a tenth of a second:
-`functions` has `stepper` and `formulas` write it in the notation of `writing`, and `machine`
-compiles it. The `sweeps` are the same for every model, and Numba compiles them through `jit`. All
-machine code is kept in the one `cache`.
+`stepper`, `density`, `sweeps` and `formulas` write functions for the compiler LLVM, in the notation
+of `writing`. `machine` compiles each in about a tenth of a second, and keeps it in the `cache`.
+`functions` is what the rest of the library calls. Each has a plain twin in tests/_compiled/.
 """

@@ -5,7 +5,6 @@ time goes on logarithms, which C's library takes one at a time. Here they are se
 on all lanes at once and are as exact.
 """
 
-import ctypes
 import math
 from collections.abc import Sequence
 from functools import cache
@@ -17,6 +16,7 @@ from . import machine
 from .writing import NUMBERS, WHOLE, Code, Value, Variable
 
 _LANES = 4
+_TYPES = [WHOLE] * 2 + [NUMBERS] * 4
 _ATANH_SERIES = [2 / (2 * n + 1) for n in range(11)]  # log(x) = 2 atanh((x - 1)/(x + 1))
 _STIRLING_SERIES = [1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360, 1 / 156]
 _STIRLING_FROM = 8  # where that series is exact to round-off
@@ -32,28 +32,23 @@ def summed(counts: Any, mean: Any, dispersion: Any) -> Any:
     if columns not in (1, len(counts)):
         raise ValueError(f"There are {len(counts)} counts, but {columns} dispersions a run.")
     arrays = [
-        _block(counts, (len(counts),)),
-        _block(mean, (runs, len(counts))),
-        _block(dispersion, (runs, columns)),
+        machine.block(counts, (len(counts),)),
+        machine.block(mean, (runs, len(counts))),
+        machine.block(dispersion, (runs, columns)),
         np.empty(runs),
     ]
     _compiled(columns > 1)(runs, len(counts), *map(machine.address, arrays))
     return arrays[-1]
 
 
-def _block(array: Any, shape: tuple[int, ...]) -> Any:
-    whole = array if array.shape == shape else np.broadcast_to(array, shape)
-    return np.require(whole, float, ["C_CONTIGUOUS", "WRITEABLE"])
-
-
 @cache
 def _compiled(dispersion_varies: bool) -> Any:
-    signature = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 2, *[ctypes.c_void_p] * 4)
-    return signature(machine.load("density", _write, dispersion_varies)("summed"))
+    find = machine.load("density", _write, dispersion_varies)
+    return machine.callable_at(find("summed"), _TYPES)
 
 
 def _write(module: Any, dispersion_varies: bool) -> None:
-    code = Code(module, "summed", [WHOLE] * 2 + [NUMBERS] * 4, _LANES)
+    code = Code(module, "summed", _TYPES, _LANES)
     runs, size, counts, means, dispersions, out = code.arguments
     for first in code.range(0, runs, _LANES):
         run = code.least(code.lane_numbers() + first, runs - 1)  # spare lanes repeat the last

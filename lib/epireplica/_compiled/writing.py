@@ -17,6 +17,7 @@ from llvmlite import ir
 
 NUMBER, WHOLE = ir.DoubleType(), ir.IntType(64)
 NUMBERS, WHOLES = NUMBER.as_pointer(), WHOLE.as_pointer()
+FUNCTION = ir.FunctionType(ir.VoidType(), [NUMBERS] * 3).as_pointer()
 _LANE_INDEX = ir.IntType(32)
 
 
@@ -47,6 +48,8 @@ class Value:
 
     def __mul__(self, other: Any) -> "Value":
         return self._combine(other, "fmul", "mul")
+
+    __radd__, __rmul__ = __add__, __mul__
 
     def __truediv__(self, other: Any) -> "Value":
         return Value(self.code, self.code.builder.fdiv(*self.code.alike(self, other)))
@@ -83,6 +86,10 @@ class Value:
         itself = self.instruction
         return Value(self.code, self.code.builder.fcmp_unordered("uno", itself, itself))
 
+    def is_not_zero(self) -> "Value":
+        """True of NaN too."""
+        return Value(self.code, self.code.builder.fcmp_unordered("!=", *self.code.alike(self, 0.0)))
+
     def __bool__(self) -> bool:
         raise TypeError("A value is not known until the function runs. Use `where` or `when`.")
 
@@ -97,6 +104,10 @@ class Memory:
     def _address(self, index: int | Value) -> Any:
         position = index.instruction if isinstance(index, Value) else WHOLE(index)
         return self.code.builder.gep(self.instruction, [position], inbounds=True)
+
+    def starting_at(self, index: int | Value) -> "Memory":
+        """The part from this entry on."""
+        return Memory(self.code, self._address(index))
 
     def __getitem__(self, index: int | Value) -> Value:
         if isinstance(index, Value) and index.has_lanes:
@@ -133,7 +144,7 @@ class Code:
 
     def __init__(self, module: ir.Module, name: str, arguments: Sequence[Any], lanes: int) -> None:
         self.lanes = lanes
-        self.numbers = ir.VectorType(NUMBER, lanes)
+        self.numbers = NUMBER if lanes == 1 else ir.VectorType(NUMBER, lanes)
         self.function = ir.Function(module, ir.FunctionType(ir.VoidType(), arguments), name)
         self.function.attributes.add("nounwind")
         self._arrays = ir.IRBuilder(self.function.append_basic_block())
@@ -177,6 +188,8 @@ class Code:
 
     def split(self, value: Value) -> list[Value]:
         """The entry of each lane."""
+        if not value.has_lanes:
+            return [value]
         return [
             Value(self, self.builder.extract_element(value.instruction, _LANE_INDEX(lane)))
             for lane in range(self.lanes)
@@ -184,6 +197,8 @@ class Code:
 
     def join(self, entries: Sequence[Value]) -> Value:
         """The inverse of `split`."""
+        if self.lanes == 1:
+            return entries[0]
         joined = ir.VectorType(entries[0].kind, self.lanes)(None)
         for lane, entry in enumerate(entries):
             joined = self.builder.insert_element(joined, entry.instruction, _LANE_INDEX(lane))
@@ -203,6 +218,10 @@ class Code:
         """The larger of two values, or the second if either is NaN."""
         return self.where(one > other, one, other)
 
+    def clip(self, value: Value, low: Value, high: Value) -> Value:
+        """As by `numpy.clip`. NaN stays NaN."""
+        return self.least(high, self.greatest(low, value))
+
     def any(self, condition: Value) -> Value:
         """Whether a condition holds in some lane."""
         bits = self.builder.bitcast(condition.instruction, ir.IntType(self.lanes))
@@ -215,7 +234,8 @@ class Code:
 
     def built_in(self, name: str, *operands: Any) -> Value:
         """One of LLVM's own functions of numbers in lanes, such as "sqrt" or "floor"."""
-        function = self._declared(f"llvm.{name}.v{self.lanes}f64", self.numbers, len(operands))
+        kind = "f64" if self.lanes == 1 else f"v{self.lanes}f64"
+        function = self._declared(f"llvm.{name}.{kind}", self.numbers, len(operands))
         inputs = [self.convert(x, self.numbers) for x in operands]
         return Value(self, self.builder.call(function, inputs))
 
@@ -250,9 +270,10 @@ class Code:
             ir.Function(module, ir.FunctionType(kind, [kind] * arguments), name)
         return module.globals[name]
 
-    def call(self, other: "Code", *arrays: Memory) -> None:
-        """Run another function of the same module."""
-        self.builder.call(other.function, [array.instruction for array in arrays])
+    def call(self, other: "Code | Memory", *arrays: Memory) -> None:
+        """Run another function of the same module, or the one at an address."""
+        function = other.function if isinstance(other, Code) else other.instruction
+        self.builder.call(function, [array.instruction for array in arrays])
 
     def when(self, condition: Value) -> Any:
         """An `if`, for use in `with`. Its condition is one truth value, not one for each lane."""

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
+from .._compiled.functions import Sweeps
 from ..model._switches import CLOCK, Switches, between_switches, inside
 from ..model.expressions import derivatives
 from ..model.schedule import days_of_change, parameters_at
@@ -45,8 +46,6 @@ class GridProblem:
     def __init__(
         self, conditions: Pontryagin, parameters: Values, bounds: Array, days: int
     ) -> None:
-        from .._compiled import functions, sweeps  # Numba is slow to import
-
         self.conditions = conditions
         self.days = days
         self.low = bounds[:, 0].copy()
@@ -73,10 +72,7 @@ class GridProblem:
             raise ValueError("optimal_control takes one value for each parameter, not arrays.")
         self._periods = np.array(periods)
 
-        self._sweeps = sweeps
-        self._value, self._jacobian, self._hessian = functions.with_derivatives(
-            rows, states + conditions.controls, names, derivatives
-        )
+        self._sweeps = Sweeps(rows, states + conditions.controls, names, derivatives)
 
     def constant_path(self, start: Array, controls: Array, steps: int) -> Array:
         """A path that `integrate` can fill in, from these compartments and constant controls."""
@@ -125,7 +121,7 @@ class GridProblem:
 
     def forward(self, path: Array, gains: Array, length: float) -> tuple[Array, Array]:
         """The path after this share of a Newton step, and the cost of each of its steps."""
-        return self._sweeps.forward(self._value, *self._grid_of(path), path, gains, length)
+        return self._sweeps.forward(self._grid_of(path), path, gains, length)
 
     def backward(self, path: Array, damping: Array) -> NewtonStep:
         """The gradient of the cost along a path, and the Newton step from it."""
@@ -191,5 +187,4 @@ class GridProblem:
     def _sweep_back(
         self, grid: tuple[Array, float, Array, Array], path: Array, damping: Array
     ) -> NewtonStep:
-        functions = (self._value, self._jacobian, self._hessian)
-        return NewtonStep(*self._sweeps.backward(*functions, *grid, path, damping))
+        return NewtonStep(*self._sweeps.backward(grid, path, damping))

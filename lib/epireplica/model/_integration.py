@@ -169,12 +169,11 @@ class System:
         variables = np.zeros(len(equations.variables))
         constants = np.array([*parameters, *inside(*stretch)])  # with time, these two are read too
         slopes = np.zeros(len(equations.derivatives))
-        pointers = [np.ctypeslib.as_ctypes(x) for x in (variables, constants, slopes)]
 
         def slope(state: Array, time: float) -> Array:
             variables[len(state) :] = time  # the clock, if there is one
             variables[: len(state)] = state
-            compute(*pointers)
+            compute(address(variables), address(constants), address(slopes))
             return slopes[: len(state)].copy()
 
         return slope
