@@ -5,6 +5,7 @@ scratch folder that has an empty one, imports Matplotlib there, and only then mo
 folder. It takes those steps by loading this module as an IPython extension.
 """
 
+import gc
 import os
 from importlib import import_module
 from pathlib import Path
@@ -14,9 +15,12 @@ from .. import project
 
 KERNEL_ARGUMENTS = [
     "--InteractiveShellApp.ignore_cwd=True",  # a file of the caller's must not hide a library
+    "--HistoryManager.hist_file=:memory:",
     f"--InteractiveShellApp.extra_extensions={__name__}",
     "--InteractiveShellApp.reraise_ipython_extension_failures=True",
 ]
+
+OBJECTS_BETWEEN_COLLECTIONS = 100_000  # at Python's 700, looking for garbage takes 5% of a build
 
 _CALLERS_FOLDER = "EPIREPLICA_CALLERS_FOLDER"
 _UNWANTED = {
@@ -75,4 +79,5 @@ def prepare(scratch: Path, results: Path, strict: bool) -> dict[str, str]:
 def load_ipython_extension(shell: Any) -> None:
     """Runs in the kernel, before its first cell."""
     import_module("matplotlib")
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     os.chdir(os.environ.pop(_CALLERS_FOLDER))

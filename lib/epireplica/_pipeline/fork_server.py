@@ -15,10 +15,18 @@ import sys
 from importlib import import_module
 from typing import Any
 
-# Not `epireplica.papers`, whose import runs the reader's own code and looks at the project.
+# With what the libraries import only at their first use. No paper, since it may be a reader's own.
 _PRELOAD = (
     "ipykernel.kernelapp",
     "ipykernel.ipkernel",
+    "ipykernel.debugger",
+    "matplotlib.backends.backend_agg",
+    "matplotlib_inline.backend_inline",
+    "sympy.assumptions.wrapper",
+    "sympy.codegen.ast",
+    "sympy.physics.units",
+    "sympy.sets.setexpr",
+    "sympy.tensor.tensor",
     "epireplica.analysis.bifurcation",
     "epireplica.analysis.continuation",
     "epireplica.analysis.entropy",
@@ -27,7 +35,10 @@ _PRELOAD = (
     "epireplica.calibration.outbreaks",
     "epireplica.cases",
     "epireplica.control",
-    "epireplica.plots",
+    "epireplica.notebook.exercises",
+    "epireplica.notebook.formulas",
+    "epireplica.notebook.results",
+    "epireplica.plots.diagram",
 )
 _STDIN, _STDOUT, _STDERR = 0, 1, 2
 _POLL_SECONDS = 0.02
@@ -50,9 +61,13 @@ def main() -> None:
 
 
 def _preload() -> None:
+    gc.disable()
     for name in _PRELOAD:
-        import_module(name)
+        with contextlib.suppress(ImportError):  # a kernel that needs it will say so itself
+            import_module(name)
+    import_module("matplotlib.mathtext").MathTextParser("path").parse("$x$")  # builds its grammar
     gc.freeze()  # the collector need not search these objects again in every kernel
+    gc.enable()
 
 
 def _reply(replies: int, number: int) -> None:

@@ -8,7 +8,6 @@ unknowns are logarithms, so the sizes of rates and populations do not matter.
 
 from functools import lru_cache
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -29,12 +28,6 @@ SINGULAR = 1e-14  # a singular value of the linear equations below this is zero
 WEAKEST_FORCE = 1e-5  # of the slowest rate: below it, a branch has met the disease-free one
 
 
-class _Route(NamedTuple):
-    force: int
-    source: int
-    target: int
-
-
 class _Structure:
     """Each route's rate as coefficient × force × source. Only the force depends on the state."""
 
@@ -45,7 +38,7 @@ class _Structure:
         position |= dict.fromkeys(tallies(model), OUTSIDE)
         forces = [sp.S.One]
         coefficients = []
-        self.routes = []
+        routes = []
         for route, flow in {flow.route: flow for flow in model.flows}.items():
             ends = position[flow.source], position[flow.target]
             if ends == (OUTSIDE, OUTSIDE):
@@ -60,9 +53,10 @@ class _Structure:
             if force not in forces:
                 forces.append(force)
             coefficients.append(coefficient)
-            self.routes.append(_Route(forces.index(force), *ends))
+            routes.append((forces.index(force), *ends))
         self.is_small = len(forces) - 1 <= MOST_FORCES
         constants = (*model.parameters, "N")
+        self.routes = np.array(routes, dtype=int).reshape(-1, 3).T  # their forces, sources, targets
         self.force_count = len(forces)
         self.coefficients = vectorise(constants, sp.Matrix(coefficients))
         self.forces = vectorise((*constants, *model.compartments), sp.Matrix(forces))
@@ -112,14 +106,13 @@ class Forces:
         totals, self._pivots = reduced(totals) if len(totals) else (totals, [])
         self._total_rows = np.column_stack([totals, -totals @ start])
 
+        coefficients = self._structure.coefficients(*self._constants)[:, 0]
+        force, source, target = self._structure.routes
         size = len(model.states) + 1
         self.matrices = np.zeros((self._structure.force_count, size, size))
-        self.scales = np.zeros(self._structure.force_count)
-        coefficients = self._structure.coefficients(*self._constants)[:, 0]
-        for route, coefficient in zip(self._structure.routes, coefficients, strict=True):
-            self.matrices[route.force, route.target, route.source] += coefficient
-            self.matrices[route.force, route.source, route.source] -= coefficient
-            self.scales[route.force] += coefficient
+        np.add.at(self.matrices, (force, target, source), coefficients)
+        np.add.at(self.matrices, (force, source, source), -coefficients)
+        self.scales = np.bincount(force, coefficients, self._structure.force_count)
         exit_rates = -self.matrices[LINEAR].diagonal()[:OUTSIDE]
         self.slowest_rate = float(exit_rates.min(where=exit_rates > 0, initial=1.0))
         self.log_floor = np.log(WEAKEST_FORCE * self.slowest_rate)
@@ -172,8 +165,10 @@ class Forces:
 
     def _system(self, active: Active, logs: Array) -> Array:
         assumed = np.exp(logs) / self.scales[list(active)]
-        system = self.matrices[LINEAR] + np.tensordot(assumed, self.matrices[list(active)], axes=1)
-        system[..., self._pivots, :] = self._total_rows
+        by_forces = np.einsum("...f,fij->...ij", assumed, self.matrices[list(active)])
+        system = self.matrices[LINEAR] + by_forces
+        if len(self._pivots):
+            system[..., self._pivots, :] = self._total_rows
         return system
 
     def _forces_at(self, state: Array) -> Array:

@@ -8,6 +8,7 @@ import sympy as sp
 
 from ..model.expressions import names_in
 from ..model.values import Array, require_known
+from . import _fractions
 
 
 def same(a: Any, b: Any = None) -> bool:
@@ -26,8 +27,15 @@ def same(a: Any, b: Any = None) -> bool:
         True
     """
     differences = sp.Matrix([a if b is None else a - b])
-    numerators = [sp.expand(sp.numer(sp.together(difference))) for difference in differences]
-    return all(numerator.is_Number and numerator.is_zero for numerator in numerators)
+    return all(_is_zero(difference) for difference in differences)
+
+
+def _is_zero(formula: sp.Expr) -> bool:
+    verdict = _fractions.is_zero(formula)
+    if verdict is None:
+        numerator = sp.expand(sp.numer(sp.together(formula)))
+        return bool(numerator.is_Number and numerator.is_zero)
+    return verdict
 
 
 def agree(a: Any, b: Any, rtol: float = 1e-7) -> bool:

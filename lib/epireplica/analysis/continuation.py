@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -112,7 +112,7 @@ class _Sweep:
         return dict(self.parameters) | {self.parameter: value}
 
     def equations_at(self, position: float) -> Equations:
-        return self._equations(one_set(self.model, self.parameters_at(position)))
+        return self._equations_at(float(position))
 
     def unit(self, active: Active) -> float:
         """Compartments move together, so with more of them each takes a smaller part of a step."""
@@ -147,10 +147,17 @@ class _Sweep:
             return [self._r0(position) for position in positions] if np.ndim(positions) else np.nan
 
     @cached_property
-    def _equations(self) -> Callable[[Array], Equations]:
+    def _equations_at(self) -> Callable[[float], Equations]:
+        """The search for a point returns to the same position several times."""
         middle = self.parameters_at(_TYPICAL_POSITION)
         rest = come_to_rest(self.model, middle, self.population, self.initial)
-        return choose_equations(self.model, rest.values[0], rest.start[0])
+        equations = choose_equations(self.model, rest.values[0], rest.start[0])
+
+        @lru_cache(maxsize=4)
+        def equations_at(position: float) -> Equations:
+            return equations(one_set(self.model, self.parameters_at(position)))
+
+        return equations_at
 
 
 @dataclass(frozen=True)

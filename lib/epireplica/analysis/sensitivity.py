@@ -187,10 +187,7 @@ def _correlations(samples: pd.DataFrame, responses: Array) -> tuple[Array, Array
             "Some parameters have the same ranks, so their effects cannot be told apart."
         )
 
-    r = np.zeros((responses.shape[1], k))
-    for column in range(k):
-        others = np.delete(parameter_ranks, column, axis=1)
-        r[:, column] = _partial_correlations(parameter_ranks[:, column], response_ranks, others)
+    r = _partial_correlations(parameter_ranks, response_ranks)
     freedom = n - k - 1
     with np.errstate(divide="ignore"):  # a perfect correlation has an infinite t
         t = np.abs(r) * np.sqrt(freedom / (1 - r**2))
@@ -222,11 +219,18 @@ def _centred_ranks(values: Array) -> Array:
     return stats.rankdata(values, axis=0) - (len(values) + 1) / 2
 
 
-def _partial_correlations(x: Array, ys: Array, others: Array) -> Array:
-    """That of x with each column of ys, once what the others explain is taken out of both."""
-    both = np.column_stack([x, ys])
-    left = both - others @ np.linalg.lstsq(others, both)[0]
-    x_left, ys_left = left[:, 0], left[:, 1:]
-    sizes = np.linalg.norm(ys_left, axis=0)
-    sizes[sizes <= _ROUND_OFF * len(x)] = np.inf  # the others explain such a response entirely
-    return np.clip(x_left @ ys_left / (np.linalg.norm(x_left) * sizes), -1, 1) + 0.0
+def _partial_correlations(xs: Array, ys: Array) -> Array:
+    """That of each y with each x, once what the other xs explain is taken out of both.
+
+    One regression on all the xs is enough. What is left of a y then has two parts at right angles:
+    the share that this x alone explains, and the errors of the regression.
+    """
+    basis, triangle = np.linalg.qr(xs)
+    inverse = np.linalg.inv(triangle)
+    slopes = inverse @ (basis.T @ ys)
+    left_of_xs = 1 / np.linalg.norm(inverse, axis=1)
+    explained = slopes.T * left_of_xs
+    unexplained = np.linalg.norm(ys - xs @ slopes, axis=0)
+    left_of_ys = np.hypot(explained, unexplained[:, None])
+    left_of_ys[left_of_ys <= _ROUND_OFF * len(xs)] = np.inf  # the other xs explain it entirely
+    return explained / left_of_ys + 0.0

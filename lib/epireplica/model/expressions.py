@@ -14,6 +14,7 @@ from sympy.printing.str import StrPrinter
 from ._limits import Refused, apply, check, parts, substitute
 from ._piecewise import Floor, IfPositive, absolute, first_that_holds
 from .syntax import chain, is_condition, jump_latex, syntax_tree
+from .values import PLAIN_NUMBERS
 
 # These were released as part of this module, and can still be imported from it.
 from .values import Array as Array
@@ -340,7 +341,8 @@ def vectorise(arguments: Sequence[str], expression: sp.Basic) -> Callable[..., A
     has_cases = any(isinstance(part, IfPositive) for part in parts(*formulas))
 
     def function(*values: Any) -> Array:
-        batch = np.broadcast_shapes(*{np.shape(value) for value in values})
+        shapes = {np.shape(value) for value in values if type(value) not in PLAIN_NUMBERS}
+        batch = np.broadcast_shapes(*shapes) if shapes else ()
         result = np.zeros((*batch, len(entries)))
         if has_cases:  # NumPy works out every case, even one that is undefined and not chosen
             with np.errstate(all="ignore"):

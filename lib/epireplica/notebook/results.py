@@ -1,6 +1,5 @@
 """How a notebook shows its figures, tables and claims, and hands them to the build."""
 
-import io
 import re
 from typing import Any
 
@@ -10,6 +9,7 @@ from IPython.display import Image, Markdown, display
 from matplotlib.figure import Figure
 
 from .. import plots
+from ..plots._rendering import png
 from . import _progress_bar, verdicts
 from .claims import judge
 from .judging import Judge
@@ -70,14 +70,13 @@ class Results(Judge):
             <IPython.core.display.Markdown object>
         """
         caption = self._true_caption(caption)
-        image = io.BytesIO()
-        figure.savefig(image, format="png", metadata={"Software": None})
+        image = png(figure)
         plt.close(figure)
-        self._recorder.file(name, ".png", image.getvalue(), "figure", caption)
+        self._recorder.file(name, ".png", image, "figure", caption)
         if data is not None:
             self._recorder.table(data, name, "data", caption, error)
         file = {"epireplica": {"file": f"{self.paper}/{name}.png"}}
-        display(Image(image.getvalue(), alt=caption), metadata=file)
+        display(Image(image, alt=caption), metadata=file)
         say(f"*{with_math(caption)}*")
 
     def table(

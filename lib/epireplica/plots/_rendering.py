@@ -17,8 +17,9 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import ScalarFormatter
 
-# Two of these are private to Matplotlib. If a later version has neither, it only takes longer.
-_REMEMBERED = ("_update_ticks", "_update_label_position", "get_tightbbox")
+# Most of these are private to Matplotlib. If a later version lacks one, it only takes longer.
+_REMEMBERED = ("_update_ticks", "_update_label_position", "_get_ticklabel_bboxes", "get_tightbbox")
+_NO_LAYOUT: dict[Any, Any] = {"figure.autolayout": False, "figure.constrained_layout.use": False}
 
 
 def png(figure: Figure) -> bytes:
@@ -35,7 +36,8 @@ def png(figure: Figure) -> bytes:
         layout = figure.get_layout_engine()
         if isinstance(layout, ConstrainedLayoutEngine):
             layout.execute(figure)
-            figure._layout_engine = None
+            with mpl.rc_context(_NO_LAYOUT):
+                figure.set_layout_engine(None)
         figure.savefig(image, format="png", metadata={"Software": None})
     return image.getvalue()
 

@@ -104,7 +104,9 @@ def _number_wide_labels(
 
 def _width(label: str) -> float:
     """In inches, of 72 points."""
-    return float(TextPath((0, 0), label, size=11).get_extents().width) / 72
+    outline = TextPath((0, 0), label, size=11)
+    corners = outline.vertices[outline.codes != outline.CLOSEPOLY]
+    return float(np.ptp(corners[:, 0])) / 72 if len(corners) else 0.0
 
 
 def _labels(model: Model) -> dict[_Route, str]:

@@ -31,6 +31,7 @@ _SETTINGS: dict[Any, Any] = {
     "legend.frameon": False,
     "image.cmap": "viridis",
 }
+_ENGINEERS_NOTATION = EngFormatter(sep="", useMathText=False)
 _LONGEST_SYMBOL = 7  # letters, as in "epsilon". A longer name with no subscript is a word.
 _SINGLE_PANEL = (7.5, 4.0)  # inches
 
@@ -145,7 +146,7 @@ def people(axis: Axes) -> None:
 
 
 def _short_number(value: float, position: float) -> str:
-    return EngFormatter(sep="")(value).replace("G", "B")
+    return _ENGINEERS_NOTATION(value).replace("G", "B")
 
 
 def dates(axis: Axes, most: int = 8) -> None:

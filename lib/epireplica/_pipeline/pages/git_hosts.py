@@ -7,6 +7,7 @@ other rules here avoid the faults that the repository nschloe/github-math-bugs c
 
 import re
 import unicodedata
+from functools import lru_cache
 
 FENCE = r"^[ >]*(?P<ticks>`{3,}|~{3,})[^`\n]*\n(?s:.*?)^[ >]*(?P=ticks)[`~]* *$"
 CODE = rf"{FENCE}|(?<!`)(?P<tick>`+)(?!`)(?:.|\n(?!\n))+?(?<!`)(?P=tick)(?!`)"
@@ -26,6 +27,7 @@ _LINK_TEXT = rf"\[(?P<link>{_WORDS}++)\](?=\()"
 _AROUND_FORMULAS = re.compile(rf"{CODE}|\\.|{_ITALICS}|{_LINK_TEXT}", re.MULTILINE)
 
 
+@lru_cache(maxsize=4096)  # the report is written again for each notebook that is published
 def convert(markdown: str, folded: bool = False) -> str:
     """The same text for a git host. It is `folded` if it will stand inside <details>."""
     depth = int(folded)
