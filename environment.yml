@@ -12,9 +12,9 @@ dependencies:
   - jupyter_client>=8.6
   - jupyterlab>=4.2
   - jupytext>=1.16
+  - llvmlite>=0.45
   - matplotlib>=3.10
   - nbformat>=5.10
-  - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2

@@ -7,9 +7,12 @@ import sys
 
 NAMES = (
     "solver",
+    "calls",
     "scaling",
     "prcc",
     "ages",
+    "sampler",
+    "nuts",
     "dram",
     "coverage",
     "changes",

@@ -3,34 +3,12 @@
 import time
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from epireplica import Flow, Model, centre_manifold, critical_value, elasticities, equilibria
+from epireplica import centre_manifold, critical_value, elasticities, equilibria
 
 from .common import show
-
-AGES = range(16)
-
-
-def age_groups() -> tuple[Model, dict[str, float], dict[str, float]]:
-    """SEIRS in each group: 64 compartments and 260 parameters."""
-    random = np.random.default_rng(0)
-    flows, start = [], {}
-    for i in AGES:
-        met = " + ".join(f"c_{i}_{j}*I{j}/N{j}" for j in AGES)
-        flows += [
-            Flow(f"S{i}", f"E{i}", f"beta*S{i}*({met})"),
-            Flow(f"E{i}", f"I{i}", f"sigma*E{i}"),
-            Flow(f"I{i}", f"R{i}", f"gamma*I{i}"),
-            Flow(f"R{i}", f"S{i}", f"omega*R{i}"),
-        ]
-        start |= {f"S{i}": random.uniform(1e5, 5e6), f"E{i}": 0, f"I{i}": 10, f"R{i}": 0}
-    sizes = {f"N{i}": f"S{i} + E{i} + I{i} + R{i}" for i in AGES}
-    infected = [f"{stage}{i}" for i in AGES for stage in "EI"]
-    p = {f"c_{i}_{j}": random.uniform(0.1, 2) for i in AGES for j in AGES}
-    p |= {"beta": 0.03, "sigma": 0.25, "gamma": 0.2, "omega": 0.005}
-    return Model(list(start), infected, flows, sizes), p, start
+from .problems import age_groups
 
 
 def main() -> None:

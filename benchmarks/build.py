@@ -1,4 +1,4 @@
-"""The wall time and memory of whole builds, from an empty compile cache and from a full one."""
+"""The processor time and memory of whole builds, against a full build of the first release."""
 
 import os
 import re
@@ -7,42 +7,76 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
-from .common import show
+from .common import ROOT, show
+from .releases import FIRST, NOW, side_by_side, variables
 
 
-def timed(folder: Path, *options: str) -> tuple[dict[str, str], dict[str, float]]:
-    """One build on two cores, with its compile caches in `folder`; then each notebook's time."""
-    caches = {name: str(folder / name) for name in ("EPIREPLICA_CACHE", "NUMBA_CACHE_DIR")}
-    command = [sys.executable, "-m", "epireplica", "build", "--jobs=2", *options]
+class Build(NamedTuple):
+    """What one build cost. Its processor time and memory are those of all its processes."""
+
+    processor: float
+    wall: float
+    megabytes: float
+    notebooks: dict[str, float]
+
+
+def timed(release: Path, cache: Path, *options: str) -> Build:
+    """One build, with its compiled code in `cache`."""
+    command = [sys.executable, "-P", "-m", "epireplica", "build", *options]
     start = time.monotonic()
-    with subprocess.Popen(
-        [*command, "--out", tempfile.mkdtemp(dir=folder)],
-        env=os.environ | caches,
-        stdout=subprocess.PIPE,
-        text=True,
-    ) as process:
+    with (
+        tempfile.TemporaryDirectory() as out,
+        subprocess.Popen(
+            [*command, "--out", out],
+            cwd=release,
+            env=variables(release, cache),
+            stdout=subprocess.PIPE,
+            text=True,
+        ) as process,
+    ):
         log = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(log)
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    whole = {"time": f"{time.monotonic() - start:.0f} s", "largest process": f"{megabytes:.0f} MB"}
-    return whole, {name: float(x) for name, x in re.findall(r"finished (\S+) in (\S+) s", log)}
+    return Build(
+        processor=usage.ru_utime + usage.ru_stime,
+        wall=time.monotonic() - start,
+        megabytes=usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
+        notebooks={name: float(x) for name, x in re.findall(r"finished (\S+) in (\S+) s", log)},
+    )
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as one, tempfile.TemporaryDirectory() as other:
-        runs = {
-            "full, cold cache": timed(Path(one)),
-            "full, warm cache": timed(Path(one)),
-            "quick, cold cache": timed(Path(other), "--quick"),
+    with tempfile.TemporaryDirectory() as scratch:
+        caches = Path(scratch)
+
+        def cold_builds(name: str, release: Path) -> dict[str, Build]:
+            """Our two builds together last about as long as the one beside them."""
+            builds = {f"{name}, full": timed(release, caches / name, "--jobs=1")}
+            if name == NOW:
+                builds[f"{name}, quick"] = timed(release, caches / "quick", "--jobs=1", "--quick")
+            return builds
+
+        found = side_by_side(cold_builds)
+        builds = found[FIRST] | found[NOW]
+        warm = builds["now, full, two jobs, warm cache"] = timed(ROOT, caches / NOW, "--jobs=2")
+
+    first = builds[f"{FIRST}, full"].processor
+    rows = {
+        name: {
+            "processor time": f"{build.processor:.0f} s",
+            f"share of {FIRST}": f"{build.processor / first:.0%}",
+            "wall time": f"{build.wall:.0f} s",
+            "largest process": f"{build.megabytes:.0f} MB",
         }
-    show(pd.DataFrame({name: run[0] for name, run in runs.items()}).T.rename_axis("build"))
-    cold, warm = (pd.Series(runs[f"full, {cache} cache"][1]) for cache in ("cold", "warm"))
-    cells = cold.map("{:.0f}".format) + warm.map(" / {:.0f}".format)
+        for name, build in builds.items()
+    }
+    show(pd.DataFrame(rows).T.rename_axis("build"))
+    cells = pd.Series(warm.notebooks).map("{:.0f}".format)
     cells.index = cells.index.str.split("/", expand=True)
-    print("Seconds for each notebook, cold / warm:\n")
+    print("Seconds for each notebook, with a warm cache:\n")
     show(cells.unstack(0).fillna("").rename_axis("notebook"))

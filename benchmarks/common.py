@@ -3,7 +3,7 @@
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -61,3 +61,15 @@ def borrow(requirement: str) -> Any:
         subprocess.run([*pip, "--constraint", ROOT / "requirements.lock", requirement], check=True)
     sys.path.append(str(folder))
     return import_module(name)
+
+
+def environment(name: str, pins: Sequence[str]) -> Path:
+    """The Python of an environment for one peer, which needs other packages than ours."""
+    folder = SCRATCH / name
+    ready = folder / "ready"
+    if not ready.exists() or ready.read_text() != " ".join(pins):
+        subprocess.run([sys.executable, "-m", "venv", "--clear", folder], check=True)
+        install = [folder / "bin/python", "-m", "pip", "install", "--quiet"]
+        subprocess.run([*install, "--only-binary=numpy,scipy", *pins], check=True)
+        ready.write_text(" ".join(pins))
+    return folder / "bin/python"

@@ -3,7 +3,6 @@
 import os
 import pickle
 import subprocess
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 from unittest import mock
@@ -16,22 +15,11 @@ from epireplica import Calibration
 from epireplica.calibration._starting_points import plausible_points
 from epireplica.calibration.priors import values_at
 
-from .common import SCRATCH, show
-from .problems import PROBLEMS
+from .common import environment, show
+from .problems import HARD
 
 STEPS = 100_000
 PINS = ("pymcmcstat==1.9.1", "numpy==1.23.5", "scipy==1.10.1")
-
-
-def old_python() -> Path:
-    """An environment for pymcmcstat alone. Its NumPy and SciPy exist up to Python 3.11."""
-    folder = SCRATCH / "pymcmcstat"
-    if not (folder / "ready").exists():
-        subprocess.run([sys.executable, "-m", "venv", "--clear", folder], check=True)
-        install = [folder / "bin/python", "-m", "pip", "install", "--quiet"]
-        subprocess.run([*install, "--only-binary=numpy,scipy", *PINS], check=True)
-        (folder / "ready").touch()
-    return folder / "bin/python"
 
 
 @dataclass
@@ -108,10 +96,10 @@ def compare(python: Path, problem: Calibration) -> None:
 
 def main() -> None:
     try:
-        python = old_python()
+        python = environment("pymcmcstat", PINS)  # its NumPy and SciPy exist up to Python 3.11
     except subprocess.CalledProcessError:
         print("Not run: pymcmcstat could not be installed. It needs Python 3.11.")
         return
-    for paper, problem in PROBLEMS.items():
+    for paper, problem in HARD.items():
         print(f"{paper}:\n")
         compare(python, problem())

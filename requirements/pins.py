@@ -25,7 +25,7 @@ SYSTEMS = {
     "Windows x86-64": "x86_64-pc-windows-msvc",
 }
 OLDEST_MACOS = "13.0"
-UNSUPPORTED = {("macOS x86-64", "3.14")}  # Numba has no wheels for it
+UNSUPPORTED = {("macOS x86-64", "3.14")}  # llvmlite has no wheels for it
 # JupyterLab needs these, and later versions cannot be installed from wheels on an Intel Mac.
 INTEL_MAC = "sys_platform == 'darwin' and platform_machine == 'x86_64'"
 LAB_LIMITS = [f"argon2-cffi-bindings<26; {INTEL_MAC}", f"nbconvert<7.18; {INTEL_MAC}"]

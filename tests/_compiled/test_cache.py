@@ -8,56 +8,45 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from unittest import mock
 
-import numba
 import numpy as np
 import pytest
 import sympy as sp
 
 import epireplica
-from epireplica import Flow, Model
-from epireplica._compiled import cache, generated, jit, stepper
+from epireplica._compiled import cache, functions, machine
+from epireplica.model.expressions import derivatives
 
 X, K = sp.symbols("X k")
-
-
-def triple(x):
-    return 3 * x
+LOADED, COMPILED = "loaded", "compiled"
 
 
 def start_afresh():
-    """Forget the generated functions, as a new process would have."""
-    generated.solver_function.cache_clear()
-    generated.control_functions.cache_clear()
-    generated._loaded.clear()
+    """Forget the compiled functions, as a new process would have."""
+    functions.value.cache_clear()
+    functions._with_derivatives.cache_clear()
+    machine._engines.clear()
 
 
-def call(function, first, second, outputs):
-    arrays = [np.array(first, float), np.array(second, float), np.zeros(outputs)]
-    function(*(np.ctypeslib.as_ctypes(array) for array in arrays))
-    return arrays[-1]
+def call(function, first, second):
+    arrays = [np.array(first, float), np.array(second, float), np.zeros(1)]
+    function(*map(machine.address, arrays))
+    return arrays[-1].item()
 
 
 def compute():
-    """Compile or load an entry point and a generated function. Say which were loaded."""
+    """Compile or load a function, and say which it was."""
     start_afresh()
-    entry = jit.entry_point(triple)
-    assert entry(14) == 42
-    rhs = generated.solver_function((-K * X,), ("X",), ("k",))
-    lanes = np.arange(generated.LANES)
-    np.testing.assert_array_equal(call(rhs, lanes, lanes, len(lanes)), -(lanes**2))
-    ((compiled,),) = generated._loaded.values()
-    return {"entry": bool(entry.stats.cache_hits), "generated": bool(compiled.cache_hits)}
-
-
-LOADED = {"entry": True, "generated": True}
-COMPILED = {"entry": False, "generated": False}
+    with mock.patch.object(machine, "_compile", wraps=machine._compile) as compiler:
+        assert call(functions.value((-K * X,), ("X",), ("k",)), [14], [3]) == -42
+    return COMPILED if compiler.called else LOADED
 
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     # The code that this test unloads may still be in use by the solver's other tests.
-    monkeypatch.setattr(generated, "_loaded", {})
+    monkeypatch.setattr(machine, "_engines", {})
     monkeypatch.setenv("EPIREPLICA_CACHE", str(tmp_path / "cache"))
     yield tmp_path / "cache"
     start_afresh()
@@ -65,7 +54,7 @@ def folder(tmp_path, monkeypatch):
 
 def test_what_was_compiled_once_is_loaded(folder):
     assert compute() == COMPILED
-    assert sorted(path.suffix for path in folder.iterdir()) == [".bin", ".bin", ".py"]
+    assert sorted(path.suffix for path in folder.iterdir()) == [".bin"]
     assert compute() == LOADED
 
 
@@ -87,14 +76,10 @@ def test_damaged_files_are_replaced(folder, damage):
     assert compute() == LOADED
 
 
-def test_a_source_that_still_runs_but_says_something_else_is_not_used(folder):
+def test_code_for_another_processor_or_compiler_is_not_used(folder, monkeypatch):
     compute()
-    (source,) = folder.glob("*.py")
-    whole = source.read_text()
-    assert "= -" in whole
-    source.write_text(whole.replace("= -", "= +"))
-    compute()
-    assert source.read_text() == whole
+    monkeypatch.setattr(machine, "_everything_else", lambda: "another")
+    assert compute() == COMPILED
 
 
 def test_a_whole_file_under_another_name_is_not_used(folder):
@@ -102,24 +87,6 @@ def test_a_whole_file_under_another_name_is_not_used(folder):
     shutil.copy(folder / "one", folder / "two")
     assert cache.read("one") == b"1"
     assert cache.read("two") is None
-
-
-def test_whole_files_that_numba_cannot_load_are_replaced(folder):
-    compute()
-    for path in folder.glob("*.bin"):
-        cache.write(path.name, b"not machine code")
-    assert compute() == COMPILED
-
-
-def test_numbas_own_cache_files_are_never_read(folder, monkeypatch):
-    def fail(*_):
-        pytest.fail("Numba's own cache was used.")
-
-    monkeypatch.setattr("numba.core.caching.IndexDataCacheFile.__init__", fail)
-    (folder / "__pycache__").mkdir(parents=True)
-    for name in ("rhs-5.py311.nbi", "rhs-5.py311.1.nbc"):
-        (folder / "__pycache__" / name).write_bytes(b"\x80")
-    assert compute() == COMPILED
 
 
 @pytest.mark.parametrize("below", ["", "below"])
@@ -156,9 +123,9 @@ def test_a_read_only_cache_serves_what_it_has(folder, monkeypatch):
         raise OSError(errno.EROFS, "Read-only file system")
 
     compute()
-    next(folder.glob("triple-*")).write_bytes(b"damaged")
     monkeypatch.setattr(Path, "write_bytes", refuse)
-    assert compute() == {"entry": False, "generated": True}
+    assert compute() == LOADED
+    assert call(functions.value((K + X,), ("X",), ("k",)), [14], [3]) == 17
 
 
 def test_a_user_without_a_home_folder(folder, monkeypatch):
@@ -184,42 +151,26 @@ def test_readers_never_meet_half_a_file_among_writers(folder):
     assert [path.name for path in folder.iterdir()] == ["shared"]
 
 
-def test_control_functions_are_not_derived_twice(folder, monkeypatch):
+def test_control_functions_are_not_derived_twice(folder):
     problem = ((K * X**3,), ("X",), ("k",))
-    generated.control_functions(*problem)
+    functions._with_derivatives(*problem, derivatives)
     start_afresh()
-    monkeypatch.setattr(generated, "_control_function", None)
-    value, jacobian, hessian = generated.control_functions(*problem)
+    addresses = functions._with_derivatives(*problem, None)
+    value, jacobian, hessian = (machine.callable_at(x, functions._THREE_ARRAYS) for x in addresses)
     point_and_weight = [2, 10]
-    assert call(value, point_and_weight, [5], 1) == 40
-    assert call(jacobian, point_and_weight, [5], 1) == 60
-    assert call(hessian, point_and_weight, [5], 1) == 600
-
-
-def test_a_users_own_numba_functions_are_cached_where_numba_puts_them(folder, tmp_path):
-    compute()
-    source = tmp_path / "mine.py"
-    source.write_text("def double(x):\n    return 2 * x\n")
-    names = {}
-    exec(compile(source.read_text(), source, "exec"), names)
-    where = Path(numba.njit(cache=True)(names["double"]).stats.cache_path)
-    assert where.is_relative_to(os.environ.get("NUMBA_CACHE_DIR") or tmp_path / "__pycache__")
+    assert call(value, point_and_weight, [5]) == 40
+    assert call(jacobian, point_and_weight, [5]) == 60
+    assert call(hessian, point_and_weight, [5]) == 600
 
 
 SECOND_PROCESS = """
 from epireplica import Flow, Model
-from epireplica._compiled import stepper
 model = Model(["X"], [], [Flow("X", None, "X")])
-print(model.simulate({}, {"X": 1}, 1).X[1], len(stepper.integrate.stats.cache_hits))
+print(model.simulate({}, {"X": 1}, 1).X[1])
 """
 
 
-def test_two_processes_share_a_moved_cache_and_write_nothing_into_the_package(tmp_path):
-    Model(["X"], [], [Flow("X", None, "X")]).simulate({}, {"X": 1}, 1)
-    assert stepper.integrate.signatures
-    (tmp_path / "cache").mkdir()
-    for path in cache.folder().glob("integrate-*.bin"):  # the model is left for both to compile
-        shutil.copy(path, tmp_path / "cache")
+def test_two_processes_share_a_cache_and_write_nothing_into_the_package(tmp_path):
     package = Path(epireplica.__file__).parent
     shutil.copytree(package, tmp_path / "epireplica", ignore=shutil.ignore_patterns("__pycache__"))
     environment = os.environ | {"EPIREPLICA_CACHE": str(tmp_path / "cache")}
@@ -230,9 +181,6 @@ def test_two_processes_share_a_moved_cache_and_write_nothing_into_the_package(tm
 
     with ThreadPoolExecutor(2) as pool:
         for printed in pool.map(run, range(2)):
-            value, loaded = printed.split()
-            assert float(value) == pytest.approx(math.exp(-1), rel=1e-6)
-            assert loaded == "1"
-    assert len(list(tmp_path.glob("cache/rhs-*.bin"))) == 1
-    assert list(tmp_path.rglob("*.nb[ic]")) == []
+            assert float(printed) == pytest.approx(math.exp(-1), rel=1e-6)
+    assert len(list(tmp_path.glob("cache/*"))) == 1
     assert list((tmp_path / "epireplica").rglob("*.bin")) == []

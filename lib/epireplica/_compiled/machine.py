@@ -40,7 +40,7 @@ def load(
 
 def callable_at(start: int, types: Sequence[Any]) -> Any:
     """A compiled function for Python to call. Arrays and functions are passed as addresses."""
-    numbers = {WHOLE: ctypes.c_int64, NUMBER: ctypes.c_double}
+    numbers: dict[Any, Any] = {WHOLE: ctypes.c_int64, NUMBER: ctypes.c_double}
     return ctypes.CFUNCTYPE(None, *(numbers.get(kind, ctypes.c_void_p) for kind in types))(start)
 
 
@@ -93,7 +93,7 @@ def _compile(write: Callable[..., None], inputs: tuple[Any, ...], optimise: bool
     parsed.verify()
     if optimise:
         options = binding.create_pipeline_tuning_options(speed_level=2)
-        options.loop_unrolling = False
+        options.loop_unrolling = options.loop_interleaving = False  # our loops are short
         passes = binding.create_pass_builder(target, options)
         passes.getModulePassManager().run(parsed, passes)
     return bytes(target.emit_object(parsed))

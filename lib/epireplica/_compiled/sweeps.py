@@ -45,7 +45,7 @@ class Shared(NamedTuple):
     work: Any  # `work_size` zeros
 
 
-_SHARED = Shared(*[FUNCTION] * 3, *[WHOLE] * 4, NUMBERS, NUMBER, NUMBERS, NUMBERS, NUMBERS)
+_SHARED = (*[FUNCTION] * 3, *[WHOLE] * 4, NUMBERS, NUMBER, NUMBERS, NUMBERS, NUMBERS)
 FORWARD = (*_SHARED, NUMBER, NUMBERS, NUMBERS, NUMBERS, NUMBERS)
 """After the shared arguments: the length, the old path, the gains, the new path and the costs."""
 BACKWARD = (*_SHARED, NUMBERS, NUMBERS, NUMBERS, NUMBERS, NUMBERS)

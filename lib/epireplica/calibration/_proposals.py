@@ -29,7 +29,7 @@ def _products(points: Array) -> Array:
 def _regression(terms: Array, values: Array) -> tuple[Array, float]:
     """The coefficients of least squares, and the variance that is left."""
     fit = np.linalg.solve(terms.T @ terms + 1e-3 * np.eye(terms.shape[1]), terms.T @ values)
-    return fit, float(np.var(values - terms @ fit))
+    return np.asarray(fit, dtype=float), float(np.var(values - terms @ fit))
 
 
 class Straightener:

@@ -23,7 +23,8 @@ LONG_ENOUGH = 50
 """Autocorrelation times that a chain needs before its estimate of them can be trusted."""
 _LOW, _HIGH = 0.025, 0.975  # the ends of a 95% interval
 _EDGE = 0.05  # the share of a prior that counts as close to one of its bounds
-_GROUPS = 32  # of walkers, between which a Monte Carlo error is measured
+_GROUPS, _FEW_GROUPS = 32, 8  # of walkers, between which a Monte Carlo error is measured
+_MANY_DRAWS = 1000
 _KEPT = "_kept_predictions"
 _CURVES = 800  # samples for which R is computed on every day
 
@@ -326,7 +327,8 @@ class Posterior:
         r"""The Monte Carlo standard error of anything that is computed from the samples.
 
         The statistic is computed for each of 32 groups of walkers. Its standard deviation between
-        the groups, over $\sqrt{32}$, is the error of its value for all of them together.
+        the groups, over $\sqrt{32}$, is the error of its value for all of them together. With
+        fewer than 1,000 samples there are 8 groups, so that each has enough for a quantile.
 
         Args:
             statistic: Takes a posterior, and returns a number, an array, a Series or a DataFrame.
@@ -336,7 +338,8 @@ class Posterior:
             >>> bool(posterior.error(lambda part: part.samples.beta.median()) < 0.001)
             True
         """
-        edges = np.linspace(0, len(self.samples), _GROUPS + 1).round().astype(int)
+        groups = _GROUPS if len(self.samples) >= _MANY_DRAWS else _FEW_GROUPS
+        edges = np.linspace(0, len(self.samples), groups + 1).round().astype(int)
         predictions, values = self._predictions(), []
         for number, (start, stop) in enumerate(pairwise(edges), start=1):
             rows = slice(start, stop)
@@ -346,7 +349,7 @@ class Posterior:
             values.append(
                 value.select_dtypes("number") if isinstance(value, pd.DataFrame) else value
             )
-        error = np.std(np.array(values, dtype=float), axis=0, ddof=1) / np.sqrt(_GROUPS)
+        error = np.std(np.array(values, dtype=float), axis=0, ddof=1) / np.sqrt(groups)
 
         like = values[0]
         if isinstance(like, pd.DataFrame):

@@ -4,6 +4,7 @@ import ast
 import operator
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -80,7 +81,7 @@ def parse(text: str, known: Mapping[sp.Symbol, sp.Expr] | None = None) -> sp.Exp
     text = str(text)
     quoted = repr(text if len(text) <= _QUOTED else f"{text[:_QUOTED]}...")
     try:
-        return check(substitute(_rebuild(syntax_tree(text), _parse_node), known or {}))
+        return check(substitute(_parse_text(text), known or {}))
     except Refused as error:
         raise ValueError(f"Cannot use {quoted}: {error}.") from None
     except (SyntaxError, TypeError, ValueError) as error:
@@ -88,6 +89,11 @@ def parse(text: str, known: Mapping[sp.Symbol, sp.Expr] | None = None) -> sp.Exp
             f"Cannot read {quoted}: {error.args[0]}. Use names, numbers, brackets, + - * / **, "
             f"comparisons and the functions {', '.join(_FUNCTIONS)}."
         ) from None
+
+
+@lru_cache(maxsize=4096)
+def _parse_text(text: str) -> sp.Expr:
+    return _parse_node(syntax_tree(text))
 
 
 def _parse_node(node: ast.expr) -> sp.Expr:

@@ -20,6 +20,7 @@ from matplotlib.ticker import ScalarFormatter
 # Most of these are private to Matplotlib. If a later version lacks one, it only takes longer.
 _REMEMBERED = ("_update_ticks", "_update_label_position", "_get_ticklabel_bboxes", "get_tightbbox")
 _NO_LAYOUT: dict[Any, Any] = {"figure.autolayout": False, "figure.constrained_layout.use": False}
+_PNG = {"compress_level": 3}  # a third less time than the usual 6, for files 7% larger
 
 
 def png(figure: Figure) -> bytes:
@@ -38,7 +39,7 @@ def png(figure: Figure) -> bytes:
             layout.execute(figure)
             with mpl.rc_context(_NO_LAYOUT):
                 figure.set_layout_engine(None)
-        figure.savefig(image, format="png", metadata={"Software": None})
+        figure.savefig(image, format="png", metadata={"Software": None}, pil_kwargs=dict(_PNG))
     return image.getvalue()
 
 
