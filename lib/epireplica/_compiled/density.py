@@ -27,7 +27,7 @@ def summed(counts: Any, mean: Any, dispersion: Any) -> Any:
 
     `dispersion` has one column, or one for each count.
     """
-    runs = max(len(mean), len(dispersion))
+    runs = len(dispersion) if len(mean) == 1 else len(mean)
     columns = dispersion.shape[1]
     if columns not in (1, len(counts)):
         raise ValueError(f"There are {len(counts)} counts, but {columns} dispersions a run.")

@@ -88,10 +88,14 @@ TYPES = Arguments(
 )
 
 
+def is_small(derivatives: Sequence[sp.Expr]) -> bool:
+    """Whether a step can be written out in full, with a few instructions for each variable."""
+    return size_of(derivatives) + 4 * len(derivatives) <= SMALL
+
+
 def integrate(module: Any, equations: Equations) -> None:
     """Write the function "integrate", which takes the `Arguments`."""
-    is_small = size_of(equations.derivatives) + 4 * len(equations.variables) <= SMALL
-    kind = _SmallSystem if is_small else _LargeSystem
+    kind = _SmallSystem if is_small(equations.derivatives) else _LargeSystem
     code = Code(module, "integrate", TYPES, kind.LANES)
     given = Arguments(*code.arguments)
     system = kind(code, equations)
