@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 import sympy as sp
+from scipy import stats
 
 from epireplica import Flow, Model, Schedule, solve
 from epireplica._compiled import stepper, tableaux
@@ -89,13 +90,14 @@ def test_a_run_is_the_same_to_the_last_bit_in_any_lane(case, runs):
         np.testing.assert_array_equal(batch.values[:, run], alone.values[:, 0])
 
 
-def test_a_large_model_whose_rates_jump_in_time():
+@pytest.mark.parametrize("count", [70, 300], ids=["on the stack", "on the heap"])
+def test_a_large_model_whose_rates_jump_in_time(count):
     """Nobody moves after day 2.5, and until then the stages fill by Poisson's law."""
-    stages = [f"X{i}" for i in range(70)]
+    stages = [f"X{i}" for i in range(count)]
     steps = zip(stages, [*stages[1:], None], strict=True)
     model = Model(stages, [], [Flow(a, b, f"k*{a}*(t < 2.5)") for a, b in steps], time="t")
     assert not stepper.is_small(tuple(model.rhs))
     run = model.simulate({"k": 2}, dict.fromkeys(stages, 0) | {"X0": 1}, 6, flows=["X0->X1"])
-    poisson = [math.exp(-5) * 5**i / math.factorial(i) for i in range(70)]
+    poisson = stats.poisson.pmf(range(count), 5)
     np.testing.assert_allclose(run.loc[6, stages], poisson, rtol=1e-6, atol=1e-11)
     assert run["X0->X1"].sum() == pytest.approx(1 - math.exp(-5))

@@ -19,6 +19,8 @@ NUMBER, WHOLE = ir.DoubleType(), ir.IntType(64)
 NUMBERS, WHOLES = NUMBER.as_pointer(), WHOLE.as_pointer()
 FUNCTION = ir.FunctionType(ir.VoidType(), [NUMBERS] * 3).as_pointer()
 _LANE_INDEX = ir.IntType(32)
+_BYTES = 8  # of a number
+_MOST_ON_THE_STACK = 256  # values in one array; a thread's stack may hold only a megabyte
 
 
 class Value:
@@ -112,7 +114,7 @@ class Memory:
     def __getitem__(self, index: int | Value) -> Value:
         if isinstance(index, Value) and index.has_lanes:
             return self.code.join([self[one] for one in self.code.split(index)])
-        return Value(self.code, self.code.builder.load(self._address(index)))
+        return Value(self.code, self.code.builder.load(self._address(index), align=_BYTES))
 
     def __setitem__(self, index: int | Value, value: Any) -> None:
         if isinstance(index, Value) and index.has_lanes:
@@ -120,7 +122,7 @@ class Memory:
                 self[one] = entry
         else:
             entry = self.code.convert(value, self.instruction.type.pointee)
-            self.code.builder.store(entry, self._address(index))
+            self.code.builder.store(entry, self._address(index), align=_BYTES)
 
 
 class Variable:
@@ -148,6 +150,7 @@ class Code:
         self.function = ir.Function(module, ir.FunctionType(ir.VoidType(), arguments), name)
         self.function.attributes.add("nounwind")
         self._arrays = ir.IRBuilder(self.function.append_basic_block())
+        self._borrowed: list[Any] = []
         self._first_block = self.function.append_basic_block()
         self.builder = ir.IRBuilder(self._first_block)
         self.arguments: list[Any] = [
@@ -157,11 +160,18 @@ class Code:
     def finish(self) -> None:
         """End the function."""
         self._arrays.branch(self._first_block)
+        for memory in self._borrowed:
+            self.builder.call(self._declared("free", ir.VoidType(), [NUMBERS]), [memory])
         self.builder.ret_void()
 
     def array(self, size: int, kind: Any = None) -> Memory:
         """Room for so many values, by default each with a number for every lane."""
-        return Memory(self, self._arrays.alloca(kind or self.numbers, max(size, 1)))
+        kind = kind or self.numbers
+        if size <= _MOST_ON_THE_STACK:
+            return Memory(self, self._arrays.alloca(kind, max(size, 1)))
+        allocate = self._declared("malloc", NUMBERS, [WHOLE])
+        self._borrowed.append(self._arrays.call(allocate, [WHOLE(size * self.lanes * _BYTES)]))
+        return Memory(self, self._arrays.bitcast(self._borrowed[-1], kind.as_pointer()))
 
     def number(self, value: float | Value) -> Value:
         """The same number in every lane."""
@@ -235,7 +245,9 @@ class Code:
     def built_in(self, name: str, *operands: Any) -> Value:
         """One of LLVM's own functions of numbers in lanes, such as "sqrt" or "floor"."""
         kind = "f64" if self.lanes == 1 else f"v{self.lanes}f64"
-        function = self._declared(f"llvm.{name}.{kind}", self.numbers, len(operands))
+        function = self._declared(
+            f"llvm.{name}.{kind}", self.numbers, [self.numbers] * len(operands)
+        )
         inputs = [self.convert(x, self.numbers) for x in operands]
         return Value(self, self.builder.call(function, inputs))
 
@@ -257,17 +269,17 @@ class Code:
 
     def from_c(self, name: str, *operands: Value) -> Value:
         """A function of C's mathematical library, such as "exp", lane after lane."""
-        function = self._declared(name, NUMBER, len(operands))
+        function = self._declared(name, NUMBER, [NUMBER] * len(operands))
         results = []
         for entries in zip(*map(self.split, operands), strict=True):
             inputs = [entry.instruction for entry in entries]
             results.append(Value(self, self.builder.call(function, inputs)))
         return self.join(results)
 
-    def _declared(self, name: str, kind: Any, arguments: int) -> Any:
+    def _declared(self, name: str, result: Any, arguments: list[Any]) -> Any:
         module = self.function.module
         if name not in module.globals:
-            ir.Function(module, ir.FunctionType(kind, [kind] * arguments), name)
+            ir.Function(module, ir.FunctionType(result, arguments), name)
         return module.globals[name]
 
     def call(self, other: "Code | Memory", *arrays: Memory) -> None:

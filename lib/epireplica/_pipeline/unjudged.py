@@ -51,9 +51,11 @@ def dropped(old: Lists, new: Lists, ran: Collection[str]) -> Iterator[str]:
             continue
         if _is_abridged(paper, said):  # the rows of a deleted notebook may go
             before = [row for row in before if row["notebook"] in ran]
-        # A judgement may have moved to a notebook that is not part of this folder.
-        accounted_for = {row["id"] for row in after} | _words_in(_series(paper) - built)
-        lost = [row for row in before if row["id"] in said.claims.keys() - accounted_for]
+        unjudged = said.claims.keys() - {row["id"] for row in after}
+        lost = [row for row in before if row["id"] in unjudged]
+        if lost:  # a judgement may have moved to a notebook that is not part of this folder
+            elsewhere = _words_in(_series(paper) - built)
+            lost = [row for row in lost if row["id"] not in elsewhere]
         if lost:
             ids = ", ".join(f"{row['id']} (was in {row['notebook']})" for row in lost)
             yield (
