@@ -75,3 +75,9 @@ def test_a_solution_made_by_hand_may_have_any_labels():
     flags = np.zeros(1, dtype=bool)
     solution = Solution(["early", "late"], ("X",), np.array([[[1.0, 2.0]]]), flags, flags)
     assert solution.frame().X.to_dict() == {"early": 1, "late": 2}
+
+
+def test_arrays_that_clash_only_in_a_later_period_are_named():
+    parameters = {"b": Schedule({0: 0.3, 2: [0.1, 0.2, 0.3]}), "g": [0.1, 0.2]}
+    with pytest.raises(ValueError, match=r"'b': \(3,\), 'g': \(2,\)"):
+        solve(SIR, parameters, START, 4)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._compiled.machine import address
-from .schedule import days_of_change, parameters_at, schedules_in
+from .schedule import days_of_change, parameters_at
 from .values import PLAIN_NUMBERS, Array, Values, is_whole_number, stack
 
 if TYPE_CHECKING:
@@ -129,11 +129,12 @@ class Batch:
         if model.time and "pi" in parameters and "pi" not in model.parameters:
             raise ValueError("With time=, pi is 3.14159...: give your parameter another name.")
         first = stack("parameter", parameters_at(parameters, 0), model.parameters)
-        scheduled = [name for name in schedules_in(parameters) if name in model.parameters]
+        # A plain number is the same in every period, and need not be checked again.
+        others = [x for x in model.parameters if type(parameters[x]) not in PLAIN_NUMBERS]
         later = []
         for day in self.timetable.changes[1:]:
             in_force = parameters_at(parameters, day)
-            later.append(stack("parameter", {x: in_force[x] for x in scheduled}, scheduled))
+            later.append(stack("parameter", {x: in_force[x] for x in others}, others))
         start = stack("compartment", initial, model.compartments)
         if (start < 0).any():
             first_negative = np.nonzero(start < 0)[0][0]
@@ -145,7 +146,7 @@ class Batch:
         self.initial[:] = _with_runs(start)
         self.parameters = np.empty((1 + len(later), len(first), self.runs))
         self.parameters[:] = _with_runs(first)
-        rows = [model.parameters.index(name) for name in scheduled]
+        rows = [model.parameters.index(name) for name in others]
         for period, table in enumerate(later, start=1):
             self.parameters[period, rows] = _with_runs(table)
 
