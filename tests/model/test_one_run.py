@@ -1,5 +1,7 @@
 """The short way that a single run takes gives what the general way gives, and shares nothing."""
 
+import contextlib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -44,11 +46,13 @@ def test_each_check_is_made_again_after_a_good_call(parameters, initial, message
 
 def test_changing_a_table_changes_no_other():
     first, second = SIR.simulate(P, START, 10), SIR.simulate(P, START, 10)
-    untouched = second.copy(deep=True)
+    untouched = second.copy(deep=True).set_axis(["S", "I", "R"], axis=1)
     first.index.name, first.columns.name = "time", "group"
     first.loc[3, "I"] = 7
     first["extra"] = 1
     first.index += 100
+    with contextlib.suppress(ValueError):  # pandas 3 refuses this old way to rename a column
+        SIR.simulate(P, START, 10).columns.values[0] = "renamed"
     pd.testing.assert_frame_equal(second, untouched)
     pd.testing.assert_frame_equal(SIR.simulate(P, START, 10), untouched)
 

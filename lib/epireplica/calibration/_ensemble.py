@@ -99,9 +99,12 @@ class Ensemble:
         visited = self._some(chain)
         points = self._rng.permutation(np.vstack([visited, self._neglected(len(visited))]))
         self._frame, components = self._choose_shape(chain, points)
-        wide, self._jump_weight = _WIDE_AT_LAST if at_last else _WIDE_IN_WARM_UP, _JUMP_WEIGHT
-        if at_last and self.knows_the_shape():
+        if not at_last:
+            wide, self._jump_weight = _WIDE_IN_WARM_UP, _JUMP_WEIGHT
+        elif self.knows_the_shape():
             wide, self._jump_weight = _WIDE_IF_KNOWN, _JUMP_WEIGHT_IF_KNOWN
+        else:
+            wide, self._jump_weight = _WIDE_AT_LAST, _JUMP_WEIGHT
         mixture = Mixture(self._frame.straighten(points), components, wide)
         self._jump = Jump(self.log_posterior, self._frame, mixture)
 

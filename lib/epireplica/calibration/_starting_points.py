@@ -19,6 +19,7 @@ _TASK = "Placing the walkers"
 _STARTS, _STEPS, _REFIT_STEPS = 12, 60, 20
 _FINE, _ROUGH = 1e-5, 1e-3  # the share of the squared error that a step must gain to be worth more
 _CANDIDATES = 12  # dispersions and correlations, for each walker
+_BELOW_GUESS, _ABOVE_GUESS = 0.15, 0.4  # shares of the prior; a guess that blames k for all is low
 _GOOD_ENOUGH = 8  # a fit may be worse than the best by this many counts' worth of squared error
 _UNIFORM_PRECISION = 12**0.5  # one over the standard deviation of a uniform share
 
@@ -58,7 +59,7 @@ def _scatter(
     dispersion, correlation = problem.named("dispersion"), problem.named("correlation")
     # Large counts scatter by the fraction 1/√k, which the errors of the logarithms estimate.
     guess = np.clip(problem.priors[dispersion].share(noise**-2.0), 0.05, 0.95)
-    lowest, highest = max(guess - 0.15, 0), min(guess + 0.4, 1)  # other errors only raise k
+    lowest, highest = max(guess - _BELOW_GUESS, 0), min(guess + _ABOVE_GUESS, 1)
     shares = {dispersion: rng.uniform(lowest, highest, candidates)}
     if correlation in problem.priors:
         shares[correlation] = rng.random(candidates)

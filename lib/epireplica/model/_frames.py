@@ -19,9 +19,8 @@ def as_frame(values: Array, times: Any, outputs: tuple[str, ...]) -> pd.DataFram
     """A table with a row for each time, from `values[output, time]`."""
     times = np.asarray(times)
     is_usual = times.dtype.kind in "if" and times.size <= MOST_TIMES_REMEMBERED
-    if not (
-        create_dataframe_from_blocks and is_usual and values.shape == (len(outputs), times.size)
-    ):
+    fits = values.shape == (len(outputs), times.size)
+    if create_dataframe_from_blocks is None or not is_usual or not fits:
         return pd.DataFrame(values.T, pd.Index(times, name="day"), list(outputs), copy=True)
     index, columns = _labels(times.tobytes(), times.dtype, outputs)
     block = (values.copy(), np.arange(len(outputs)))
