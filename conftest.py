@@ -1,5 +1,6 @@
 """The names that the examples in the library's docstrings may use."""
 
+import gc
 import warnings
 from pathlib import Path
 
@@ -54,3 +55,10 @@ def example_names(request, doctest_namespace, monkeypatch):
     if "results." in source:
         monkeypatch.setenv("EPIREPLICA_PROJECT", str(EXAMPLE_PROJECT))
         doctest_namespace["results"] = Results("example/01_model")
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _collect_garbage():
+    """Jupyter leaves event loops open. Their warnings must not fall into a later file's test."""
+    yield
+    gc.collect()

@@ -44,7 +44,7 @@ class NegativeCompartment(UserWarning):
         >>> import warnings
         >>> doses = Model(["S", "V"], [], [Flow("S", "V", "30")])
         >>> with warnings.catch_warnings(record=True) as caught:
-        ...     warnings.simplefilter("always")
+        ...     warnings.simplefilter("always", NegativeCompartment)
         ...     run = doses.simulate({}, {"S": 100, "V": 0}, days=5)
         >>> print(str(caught[0].message).split(",")[0])
         The compartment 'S' is negative on day 4
