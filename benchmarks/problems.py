@@ -17,6 +17,14 @@ def india(start: str, end: str) -> pd.Series:
     return read_cases(data_file("india.csv"), revisions="missing")[start:end]
 
 
+def das2021a_with(priors: dict[str, Prior]) -> Calibration:
+    """The paper's model and dates, with these unknowns."""
+    paper, cases = das2021a, india("2020-03-25", "2020-10-31")
+    return Calibration(
+        paper.model, paper.parameters, paper.repaired_initial, cases, "cases", priors
+    )
+
+
 def das2021a_simple() -> Calibration:
     """The first fit of its calibration notebook. With the dispersion it has four unknowns."""
     priors = {
@@ -24,10 +32,7 @@ def das2021a_simple() -> Calibration:
         "theta": Prior(1e-3, 1, log=True),
         "E(0)": Prior(100, 1e7, log=True),
     }
-    paper, cases = das2021a, india("2020-03-25", "2020-10-31")
-    return Calibration(
-        paper.model, paper.parameters, paper.repaired_initial, cases, "cases", priors
-    )
+    return das2021a_with(priors)
 
 
 def das2021a_problem() -> Calibration:
@@ -41,10 +46,7 @@ def das2021a_problem() -> Calibration:
         "theta": Prior(1e-3, 1, log=True),
         "E(0)": Prior(100, 1e7, log=True),
     }
-    paper, cases = das2021a, india("2020-03-25", "2020-10-31")
-    return Calibration(
-        paper.model, paper.parameters, paper.repaired_initial, cases, "cases", priors
-    )
+    return das2021a_with(priors)
 
 
 def das2021b_parameters(values: dict[str, Any]) -> dict[str, Any]:
