@@ -127,12 +127,13 @@ def test_the_coefficients_of_the_reinfection_model(k):
     assert c.direction == ("backward" if k > 1.01 else "forward")
 
 
-def test_a_branch_is_followed_round_its_fold():
+@pytest.mark.parametrize("options", [{}, {"step": 0.1}, {"step": 0.004}])
+def test_a_branch_is_followed_round_its_fold(options):
     k, gamma, mu = 5, 0.1, 0.001
     # The transmission rate that sustains each force of infection x:
     x = np.geomspace(1e-5, 1, 400_001)
     beta = (x + mu) * (k * x + mu + gamma) / (k * x + mu)
-    table = branches(book.reinfection, P | {"k": k}, "beta", (0.01, 0.2))
+    table = branches(book.reinfection, P | {"k": k}, "beta", (0.01, 0.2), **options)
     endemic = table[table.branch == 1]
     (fold,) = endemic[endemic.fold].itertuples()
     assert table.branch.max() == 1 and fold.beta == pytest.approx(beta.min(), rel=1e-7)
@@ -150,3 +151,20 @@ def test_critical_values():
         critical_value(book.sir, P, "Lambda")
     with pytest.raises(ValueError, match="Did you mean 'beta'"):
         centre_manifold(book.sir, P, "betta")
+
+
+def test_longer_steps_give_fewer_points_of_the_same_branch():
+    counts = []
+    for step in (0.015, 0.06):
+        table = branches(book.sir, P, "beta", (0.2, 0.9), step=step)
+        endemic = table[table.branch == 1]
+        exact = P["Lambda"] * (endemic.beta / 0.101 - 1) / endemic.beta
+        np.testing.assert_allclose(endemic.I, exact, rtol=1e-10)
+        counts.append(len(endemic))
+    assert counts[1] < counts[0] / 2
+
+
+@pytest.mark.parametrize("step", [0, -0.01, 0.5, float("nan")])
+def test_a_step_out_of_range_is_refused(step):
+    with pytest.raises(ValueError, match="step must be from"):
+        branches(book.sir, P, "beta", (0.2, 0.9), step=step)

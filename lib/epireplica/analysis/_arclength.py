@@ -22,7 +22,10 @@ MOST_CORRECTION = 0.15  # of the step; a longer one may have jumped to another c
 MOST_POINTS = 20_000
 FEWEST_IN_A_LOOP = 20  # before that, a point is near the start only because it has just left
 HALVINGS = 30
+MOST_SECANT_STEPS = 8  # about four are needed, if the slopes at the last point still hold
 SOLVED = 1e-10  # a residual, or a move along the range, below this is zero
+# One more step from such a residual leaves only round-off. Near a threshold, stability needs that.
+NEARLY_EXACT = 1e-13
 
 
 class LostCurve(ValueError):
@@ -36,13 +39,13 @@ class Curve:
     equations: Callable[[Array], Array]
     floor: float
     ceiling: float
+    longest_step: float = LONGEST_STEP
 
     def trace(self, seed: Array) -> tuple[Array, NDArray[np.bool_]]:
         """All the points through a seed, from the lower end, and which of them are folds."""
-        slopes = np.atleast_2d(optimize.approx_fprime(seed, self.equations))
-        tangent = linalg.null_space(slopes)[:, 0]
+        tangent = linalg.null_space(self._slopes(seed))[:, 0]
         path = self._follow(seed, tangent)
-        if not _has_closed(path, LONGEST_STEP):
+        if not _has_closed(path, self.longest_step):
             other_way = self._follow(seed, -tangent)
             path = [*reversed(other_way[1:]), *path]
         if path[0][1] > path[-1][1]:
@@ -61,7 +64,8 @@ class Curve:
     def _follow(self, start: Array, heading: Array) -> list[Array]:
         """Walk until the range ends, the floor or the ceiling is passed, or the curve closes."""
         path = [start]
-        step = FIRST_STEP
+        step = min(FIRST_STEP, self.longest_step)
+        slopes = self._slopes(start)
         while self.floor < path[-1][1:].min() and path[-1][1:].max() < self.ceiling:
             here = path[-1]
             guess = here + step * heading
@@ -73,18 +77,48 @@ class Curve:
                 normal = np.eye(len(here))[0]
                 if np.linalg.norm(guess - here) < SHORTEST_STEP:
                     break
-            point = self._correct(guess, normal)
+            point = self._correct_by_secants(guess, normal, slopes, MOST_CORRECTION * step)
+            if point is None:
+                point = self._correct(guess, normal)
+                slopes = self._slopes(guess)
             if point is None or np.linalg.norm(point - guess) > MOST_CORRECTION * step:
                 step /= 2
                 if step < SHORTEST_STEP or len(path) > MOST_POINTS:
                     raise LostCurve
                 continue
             path.append(point)
+            slopes = _updated(slopes, point - here, change=0.0)
             if leaves_the_range or _has_closed(path, step):
                 break
             heading = (point - here) / np.linalg.norm(point - here)
-            step = min(STEP_GROWTH * step, LONGEST_STEP)
+            step = min(STEP_GROWTH * step, self.longest_step)
         return path
+
+    def _slopes(self, point: Array) -> Array:
+        with np.errstate(invalid="ignore"):  # where the equations are undefined, so are these
+            return np.atleast_2d(optimize.approx_fprime(point, self.equations))
+
+    def _correct_by_secants(
+        self, guess: Array, normal: Array, slopes: Array, furthest: float
+    ) -> Array | None:
+        """As `_correct`, by Broyden's method from the slopes at a point nearby.
+
+        That takes a third of the evaluations. It gives up at any difficulty.
+        """
+        point, misses = guess, self.equations(guess)
+        for _ in range(MOST_SECANT_STEPS):
+            try:
+                move = np.linalg.solve(np.vstack([slopes, normal]), np.append(-misses, 0))
+            except np.linalg.LinAlgError:
+                break
+            point, distance = point + move, np.linalg.norm(move)
+            if distance < SOLVED and np.abs(misses).max() < NEARLY_EXACT:
+                return point
+            if not 0 < distance < furthest:
+                break
+            before, misses = misses, self.equations(point)
+            slopes = _updated(slopes, move, misses - before)
+        return None
 
     def _correct(self, guess: Array, normal: Array) -> Array | None:
         """The point of the curve on the plane through `guess`, if there is one near."""
@@ -117,6 +151,11 @@ class Curve:
 
         turn = optimize.minimize_scalar(lambda share: sign * point_at(share)[0], bounds=(0, 1))
         return point_at(turn.x)
+
+
+def _updated(slopes: Array, move: Array, change: Array | float) -> Array:
+    """The nearest slopes by which this move gives this change in the equations."""
+    return slopes + np.outer(change - slopes @ move, move) / (move @ move)
 
 
 def _has_closed(path: list[Array], within: float) -> bool:

@@ -23,6 +23,7 @@ from .stability import eigenvalues, is_stable, warn_if_sizes_matter
 _DISEASE_FREE_POINTS = 401
 _SEED_POSITIONS = np.linspace(0, 1, 9)  # where in the range endemic branches are looked for
 _TYPICAL_POSITION = 0.537  # at which a parameter is unlikely to equal another, or zero
+_FINEST_STEP, _COARSEST_STEP = 0.001, 0.1
 _FAR_OUTSIDE = 2  # a trial position beyond this has left the range for good
 
 # A point of a branch is its position in the range, then the logarithm of each unknown (a force of
@@ -43,6 +44,7 @@ def branches(
     log: bool = False,
     population: float | None = None,
     initial: Values | None = None,
+    step: float = LONGEST_STEP,
 ) -> pd.DataFrame:
     """Every branch of equilibria as one parameter varies, followed round its folds.
 
@@ -63,6 +65,8 @@ def branches(
         log: Whether to take even steps in its logarithm.
         population: As in `Model.disease_free`.
         initial: As in `Model.disease_free`.
+        step: The longest step along a branch, as a share of the range, from 0.001 to 0.1. Longer
+            ones are quicker. They find a fold as precisely, but can pass over two that lie close.
 
     Reference: Allgower and Georg (2003), Introduction to Numerical Continuation Methods, SIAM.
 
@@ -76,11 +80,13 @@ def branches(
     require_known("parameter", [parameter], model.parameters)
     if not -np.inf < low < high < np.inf or (log and low <= 0):
         raise ValueError(f"bounds must be finite and increasing (and positive for log): {bounds}")
+    if not _FINEST_STEP <= step <= _COARSEST_STEP:
+        raise ValueError(f"step must be from {_FINEST_STEP} to {_COARSEST_STEP}: {step!r}")
     model.require_constant_rates("A branch of equilibria")
     model = model.next_generation.model
     one_set(model, dict(parameters) | {parameter: low})
     sweep = _Sweep(model, parameters, parameter, low, high, log, population, initial)
-    tables = [_disease_free_branch(sweep), *_endemic_branches(sweep)]
+    tables = [_disease_free_branch(sweep), *_endemic_branches(sweep, step)]
     typical = sweep.parameters_at(_TYPICAL_POSITION)
     with suppress(NotApplicable):  # for its warnings, which hold for the column r0 too
         model.r0(typical, population=population, initial=initial)
@@ -181,13 +187,14 @@ class _Branch:
         ]
         return pd.DataFrame(rows, columns=self.sweep.model.compartments)
 
-    def spectra(self, points: Array) -> Any:
-        parameters = self.sweep.parameters_at(points[:, 0])
-        return eigenvalues(self.sweep.model, parameters, self.states(points))
+    def spectra(self, points: Array, states: pd.DataFrame | None = None) -> Any:
+        if states is None:
+            states = self.states(points)
+        return eigenvalues(self.sweep.model, self.sweep.parameters_at(points[:, 0]), states)
 
-    def hopf_points(self, curve: Curve, points: Array) -> dict[int, Array]:
+    def hopf_points(self, curve: Curve, points: Array, states: pd.DataFrame) -> dict[int, Array]:
         """Each Hopf point, by the number of the point that follows it."""
-        growing = _count_growing(self.spectra(points))
+        growing = _count_growing(self.spectra(points, states))
         found = {}
         for i in np.flatnonzero(np.abs(np.diff(growing)) >= 2).tolist():
 
@@ -202,10 +209,13 @@ class _Branch:
 
     def table(self, curve: Curve, points: Array, folds: Any) -> pd.DataFrame:
         hopfs = np.zeros_like(folds)
-        for i, point in reversed(self.hopf_points(curve, points).items()):
+        states = self.states(points)
+        for i, point in reversed(self.hopf_points(curve, points, states).items()):
             points = np.insert(points, i, point, axis=0)
             folds, hopfs = np.insert(folds, i, False), np.insert(hopfs, i, True)
-        return self.sweep.table(points[:, 0], self.states(points), folds, hopfs)
+        if hopfs.any():
+            states = self.states(points)
+        return self.sweep.table(points[:, 0], states, folds, hopfs)
 
 
 def _count_growing(spectra: Any) -> Any:
@@ -219,13 +229,13 @@ def _disease_free_branch(sweep: _Sweep) -> pd.DataFrame:
     return sweep.table(positions, states, folds=False, hopfs=False)
 
 
-def _endemic_branches(sweep: _Sweep) -> Iterator[pd.DataFrame]:
+def _endemic_branches(sweep: _Sweep, step: float) -> Iterator[pd.DataFrame]:
     traced: dict[Active, list[Array]] = {}
     for branch, seed, floor in _seeds(sweep):
         earlier = traced.setdefault(branch.active, [])
-        if any(np.linalg.norm(points - seed, axis=1).min() < LONGEST_STEP for points in earlier):
+        if any(np.linalg.norm(points - seed, axis=1).min() < step for points in earlier):
             continue
-        curve = Curve(branch.mismatch, floor, _HIGHEST_LOG / branch.unit)
+        curve = Curve(branch.mismatch, floor, _HIGHEST_LOG / branch.unit, step)
         try:
             points, folds = curve.trace(seed)
         except LostCurve:
