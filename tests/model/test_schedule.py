@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from epireplica import Flow, Model, Schedule, parameters_at, solve
-from epireplica.model.schedule import days_of_change
+from epireplica.model.schedule import days_of_change, parameters_by_day
 
 PARAMETERS = {"a": Schedule({9: 3, 0: 1, 2.5: "later"}), "b": Schedule({0: 5, 4: 6}), "later": 2}
 
@@ -27,3 +27,11 @@ def test_two_schedules_change_a_run_on_the_days_of_both():
 def test_there_is_no_value_before_day_zero(day):
     with pytest.raises(ValueError, match="starts on day 0"):
         parameters_at(PARAMETERS, day)
+
+
+def test_several_days_at_once_in_any_order():
+    assert parameters_by_day(PARAMETERS | {"c": 7}, [9, 0, 3]) == [
+        {"a": 3, "b": 6, "c": 7},
+        {"a": 1, "b": 5, "c": 7},
+        {"a": 2, "b": 5, "c": 7},
+    ]

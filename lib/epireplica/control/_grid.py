@@ -16,7 +16,7 @@ import sympy as sp
 from .._compiled.functions import Sweeps
 from ..model._switches import CLOCK, Switches, between_switches, inside
 from ..model.expressions import derivatives
-from ..model.schedule import days_of_change, parameters_at
+from ..model.schedule import days_of_change, parameters_by_day
 from ..model.values import Array, Values, stack
 from .pontryagin import Pontryagin
 
@@ -65,8 +65,8 @@ class GridProblem:
             given.pop(name, None)
         self._changes = days_of_change(given)
         periods = [
-            stack("parameter", parameters_at(given, day), conditions.parameters)
-            for day in self._changes
+            stack("parameter", in_force, conditions.parameters)
+            for in_force in parameters_by_day(given, self._changes)
         ]
         if any(period.ndim > 1 for period in periods):
             raise ValueError("optimal_control takes one value for each parameter, not arrays.")

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._compiled.machine import address
-from .schedule import days_of_change, parameters_at
+from .schedule import days_of_change, parameters_by_day
 from .values import PLAIN_NUMBERS, Array, Values, is_whole_number, stack
 
 if TYPE_CHECKING:
@@ -128,12 +128,12 @@ class Batch:
     ) -> None:
         if model.time and "pi" in parameters and "pi" not in model.parameters:
             raise ValueError("With time=, pi is 3.14159...: give your parameter another name.")
-        first = stack("parameter", parameters_at(parameters, 0), model.parameters)
+        periods = parameters_by_day(parameters, [0, *self.timetable.changes[1:]])
+        first = stack("parameter", periods[0], model.parameters)
         # A plain number is the same in every period, and need not be checked again.
         others = [x for x in model.parameters if type(parameters[x]) not in PLAIN_NUMBERS]
         later = []
-        for day in self.timetable.changes[1:]:
-            in_force = parameters_at(parameters, day)
+        for in_force in periods[1:]:
             later.append(stack("parameter", {x: in_force[x] for x in others}, others))
         start = stack("compartment", initial, model.compartments)
         if (start < 0).any():

@@ -343,7 +343,7 @@ def vectorise(arguments: Sequence[str], expression: sp.Basic) -> Callable[..., A
     renamed = dict(zip(symbols(arguments), slots, strict=True))
     nonzero = {index: entry.xreplace(renamed) for index, entry in enumerate(entries) if entry != 0}
     formulas = [_with_machine_numbers(entry) for entry in nonzero.values()]
-    compute = sp.lambdify(slots, formulas, "numpy", cse=True, docstring_limit=0)
+    compute = sp.lambdify(slots, formulas, "numpy", cse=True, use_imps=False, docstring_limit=0)
     has_cases = any(isinstance(part, IfPositive) for part in parts(*formulas))
 
     def function(*values: Any) -> Array:

@@ -1,6 +1,6 @@
 """Parameters that change in steps, as at the start of a lockdown."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,6 +44,8 @@ class Schedule:
         """
         if not day >= 0:
             raise ValueError(f"A schedule starts on day 0, so it has no value on day {day}.")
+        if isinstance(day, Hashable) and day in self.values:  # this saves searching a long schedule
+            return self.values[day]
         last_change = max(start for start in self.values if start <= day)
         return self.values[last_change]
 
@@ -88,20 +90,36 @@ def parameters_at(parameters: Values, day: float) -> dict[str, Any]:
         >>> parameters_at({"beta": Schedule({0: 0.4, 60: "later"}), "later": 0.1}, 75)
         {'beta': 0.1}
     """
+    return parameters_by_day(parameters, [day])[0]
+
+
+def parameters_by_day(parameters: Values, days: Sequence[float]) -> list[dict[str, Any]]:
+    """`parameters_at` for each of several days.
+
+    Args:
+        parameters: Values by name, among them schedules and the parameters that these name.
+        days: Times from day 0 on.
+
+    Example:
+        >>> parameters_by_day({"beta": Schedule({0: 0.4, 60: 0.1})}, [30, 75])
+        [{'beta': 0.4}, {'beta': 0.1}]
+    """
     given = dict(parameters)
     schedules = schedules_in(given)
     if not schedules:
-        return given
+        return [dict(given) for _ in days]
     named = set()
     for schedule in schedules.values():
         named |= {value for value in schedule.values.values() if isinstance(value, str)}
     require("parameter", named & set(given), sorted(named))
 
-    in_force = dict(given)
-    for name, schedule in schedules.items():
-        value = schedule.at(day)
-        in_force[name] = given[value] if isinstance(value, str) else value
-    return {name: value for name, value in in_force.items() if name not in named}
+    shared = {name: value for name, value in given.items() if name not in named}
+    by_day = [dict(shared) for _ in days]
+    for name in schedules.keys() - named:
+        for in_force, day in zip(by_day, days, strict=True):
+            value = schedules[name].at(day)
+            in_force[name] = given[value] if isinstance(value, str) else value
+    return by_day
 
 
 def parameters_on_days(parameters: Values, days: ArrayLike) -> dict[str, Any]:
@@ -116,7 +134,7 @@ def parameters_on_days(parameters: Values, days: ArrayLike) -> dict[str, Any]:
         {'beta': array([0.4, 0.4, 0.1])}
     """
     changes = days_of_change(parameters)
-    periods = [parameters_at(parameters, day) for day in changes]
+    periods = parameters_by_day(parameters, changes)
     if np.min(days, initial=0) < 0:
         raise ValueError("A schedule starts on day 0, so it has no value before that.")
     period = np.searchsorted(changes, days, side="right") - 1
