@@ -274,3 +274,17 @@ def test_what_cannot_be_integrated_is_reported():
 def test_bad_input(changes, message):
     with pytest.raises(ValueError, match=message):
         sir(**changes)
+
+
+def test_one_guess_finds_one_minimum_and_more_find_both():
+    problem = {"a": 0.01, "b": 1, "c": 0, "days": 200}
+    both = sir(**problem).local_costs
+    (only,) = sir(**problem, guesses=1).local_costs
+    assert min(abs(only / cost - 1) for cost in both) < 1e-4
+    assert sir(**problem, guesses=5).cost == pytest.approx(both[0], rel=1e-4)
+
+
+@pytest.mark.parametrize("guesses", [0, 1.5, "3"])
+def test_guesses_must_be_a_count(guesses):
+    with pytest.raises(ValueError, match="guesses must be a whole number"):
+        sir(guesses=guesses)

@@ -51,6 +51,7 @@ class Search:
     max_iterations: int
     tolerance: float
     grid_tolerance: float
+    guesses: int = GUESSES
 
     def minima(self, start: Array) -> list[Candidate]:
         """The distinct minima, cheapest first. None, if no constant control can be integrated."""
@@ -66,7 +67,10 @@ class Search:
     def _guesses(self, start: Array) -> list[tuple[Array, Array]]:
         """Paths and costs under constant controls, on the coarsest grid that suits most of them."""
         problem = self.problem
-        levels = np.unique(np.linspace(problem.low, problem.high, GUESSES), axis=0)
+        if self.guesses == 1:
+            levels = np.array([(problem.low + problem.high) / 2])
+        else:
+            levels = np.unique(np.linspace(problem.low, problem.high, self.guesses), axis=0)
         fewest = problem.days * problem.fewest_steps_a_day()
         steps = fewest * math.ceil(FEWEST_STEPS / fewest)
         best: list[tuple[Array, Array]] = []

@@ -13,7 +13,7 @@ from ..model import Model
 from ..model.expressions import names_in, vectorise
 from ..model.solver import NegativeCompartment, SolverError
 from ..model.values import Array, Values, is_whole_number, require_known, stack
-from ._descent import Candidate, Search
+from ._descent import GUESSES, Candidate, Search
 from ._grid import NEARLY_EMPTY, GridProblem
 from .pontryagin import Pontryagin
 
@@ -121,6 +121,7 @@ def optimal_control(
     tolerance: float = 1e-6,
     grid_tolerance: float = 1e-4,
     max_iterations: int = 500,
+    guesses: int = GUESSES,
     strict: bool = True,
     on_negative: Literal["warn", "ignore"] = "warn",
 ) -> OptimalControl:
@@ -129,7 +130,7 @@ def optimal_control(
     The controls are constant over short time steps. Each iteration sweeps forward through the
     states and back through the adjoints, as the textbook method does. It also carries second
     derivatives back, which gives a Newton step (differential dynamic programming). The search
-    starts from three constant controls, and halves the time step until that changes nothing. The
+    starts from several constant controls, and halves the time step until that changes nothing. The
     minimum that it finds is a local one.
 
     Args:
@@ -146,6 +147,8 @@ def optimal_control(
         tolerance: The largest `residual` to accept.
         grid_tolerance: The largest `grid_error` to accept.
         max_iterations: The most Newton steps for each starting guess and each grid.
+        guesses: How many constant controls to start from, evenly spaced from the lower bounds to
+            the upper. A single one is their midpoint. More may find a cheaper minimum.
         strict: Whether to raise `ControlError` if a tolerance is not met. Otherwise the last
             attempt is returned, with `converged` false.
         on_negative: Whether to "warn" if the controls take a compartment below zero.
@@ -164,6 +167,8 @@ def optimal_control(
         )
     if not (tolerance > 0 and grid_tolerance > 0 and max_iterations >= 1):
         raise ValueError("tolerance, grid_tolerance and max_iterations must be positive.")
+    if not (is_whole_number(guesses) and guesses >= 1):
+        raise ValueError(f"guesses must be a whole number, at least 1: {guesses!r}")
     if on_negative not in ("warn", "ignore"):
         raise ValueError(f'on_negative must be "warn" or "ignore": {on_negative!r}')
     bounds = _bounds(controls)
@@ -174,7 +179,8 @@ def optimal_control(
     problem = GridProblem(conditions, parameters, bounds, int(days))
 
     with np.errstate(all="ignore"):  # a trial that overflows is refused, and is no error
-        minima = Search(problem, int(max_iterations), tolerance, grid_tolerance).minima(start)
+        search = Search(problem, int(max_iterations), tolerance, grid_tolerance, int(guesses))
+        minima = search.minima(start)
         if not minima:
             raise ControlError(
                 "The model and cost could not be integrated under any constant control: a rate "
