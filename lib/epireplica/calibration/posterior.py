@@ -23,8 +23,8 @@ LONG_ENOUGH = 50
 """Autocorrelation times that a chain needs before its estimate of them can be trusted."""
 _LOW, _HIGH = 0.025, 0.975  # the ends of a 95% interval
 _EDGE = 0.05  # the share of a prior that counts as close to one of its bounds
-_GROUPS, _FEW_GROUPS = 32, 8  # of walkers, between which a Monte Carlo error is measured
-_MANY_DRAWS = 1000
+# By the fewest draws that they need: the groups between which a Monte Carlo error is measured.
+_GROUPS = {1000: 32, 400: 8, 0: 4}
 _KEPT = "_kept_predictions"
 _CURVES = 800  # samples for which R is computed on every day
 
@@ -328,7 +328,8 @@ class Posterior:
 
         The statistic is computed for each of 32 groups of walkers. Its standard deviation between
         the groups, over $\sqrt{32}$, is the error of its value for all of them together. With
-        fewer than 1,000 samples there are 8 groups, so that each has enough for a quantile.
+        fewer than 1,000 samples there are 8 groups, and with fewer than 400 there are 4, so that
+        each has enough for a quantile.
 
         Args:
             statistic: Takes a posterior, and returns a number, an array, a Series or a DataFrame.
@@ -338,7 +339,7 @@ class Posterior:
             >>> bool(posterior.error(lambda part: part.samples.beta.median()) < 0.001)
             True
         """
-        groups = _GROUPS if len(self.samples) >= _MANY_DRAWS else _FEW_GROUPS
+        groups = max(count for draws, count in _GROUPS.items() if len(self.samples) >= draws)
         edges = np.linspace(0, len(self.samples), groups + 1).round().astype(int)
         predictions, values = self._predictions(), []
         for number, (start, stop) in enumerate(pairwise(edges), start=1):

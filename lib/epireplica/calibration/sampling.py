@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from .problem import Calibration
 
 _WARM_UP = (20, 25, 35, 60, 100, 140)  # steps between lessons on the shape
+_SHORTEST_ROUND = 10  # steps; a small budget has fewer lessons, and not shorter ones
 _FIRST_CHAIN = 300  # steps before the autocorrelation time is first estimated
 _MARGIN = 1.15  # a chain aims a little past the length that it needs, as the estimate may grow
 _FEWEST_WALKERS, _FEWEST_STEPS = 32, 50
@@ -123,7 +124,8 @@ def _log_posterior(problem: "Calibration", shares: Array) -> Array:
 
 def _warm_up(ensemble: Ensemble, max_steps: int, tell: Callable[[str], Any]) -> None:
     """Short runs, from each of which the moves learn. They take at most half of the steps."""
-    rounds = [min(steps, max_steps // (2 * len(_WARM_UP))) for steps in _WARM_UP]
+    count = min(len(_WARM_UP), max_steps // (2 * _SHORTEST_ROUND))
+    rounds = [min(steps, max_steps // (2 * count)) for steps in _WARM_UP[:count]]
     for number, steps in enumerate(rounds, start=1):
         chain = ensemble.run(steps, _WARMING_UP, done=ensemble.steps_taken, total=sum(rounds))
         chain = ensemble.rescue_stranded(chain)
