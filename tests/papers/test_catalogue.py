@@ -75,3 +75,15 @@ def test_printed_values_cannot_be_changed_and_the_error_shows_the_way(name):
     mine |= {key: -1}
     assert mine[key] == -1 != parameters[key]
     assert pickle.loads(pickle.dumps(parameters)) == copy.deepcopy(parameters) == parameters
+
+
+def test_each_reading_is_its_own_and_shows_the_files_as_they_are(tmp_path):
+    folder = shutil.copytree(EXAMPLE, tmp_path / "example")
+    first = catalogue.read(folder)
+    first.claims.clear()
+    first.review.assumptions.append("mine")
+    second = catalogue.read(folder)
+    assert second.claims["r0_value"].printed == "2.5" and "mine" not in second.review.assumptions
+    file = folder / "claims.toml"
+    file.write_text(file.read_text().replace('printed = "2.5"', 'printed = "2.6"'))
+    assert catalogue.read(folder).claims["r0_value"].printed == "2.6"

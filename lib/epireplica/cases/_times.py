@@ -129,7 +129,8 @@ def find_times(table: pd.DataFrame, request: Request) -> Times:
 
 def _usual_form(cells: pd.Series, heading: str, request: Request) -> Form | None:
     """The commonest form in a column. Under a heading that names no time, half must have it."""
-    forms = [form_under(heading, text, request) for text in cells]
+    by_text = {text: form_under(heading, text, request) for text in cells.unique()}
+    forms = [by_text[text] for text in cells]
     found = [form for form in forms if form]
     enough = 1 if is_time_heading(heading, request) else len(forms) / 2
     return max(Form, key=found.count) if found and len(found) >= enough else None

@@ -43,6 +43,7 @@ def fold(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", "".join(letters).casefold()))
 
 
+@lru_cache(maxsize=20_000)
 def _tidy(text: str) -> str:
     """The text in lower case, without invisible marks, quotes or unusual dashes."""
     text = re.sub("[\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFKC", text))
@@ -159,6 +160,7 @@ def _year_first_is_no_rival(fits: dict[str, list[date]]) -> bool:
     return any(span <= year_first for span in spans.values())
 
 
+@lru_cache(maxsize=20_000)
 def _number(text: str, decimal: str) -> float | None:
     """The cell's value with this decimal mark: NaN if it is blank, and None if it is no number."""
     if text.isdecimal() and len(text) < 20:  # most cells, so this saves much time

@@ -1,6 +1,7 @@
 """Keep text as text, in Markdown and in the cells of a CSV file."""
 
 import re
+from functools import lru_cache
 
 # Mathematics is $...$ with no space just inside the signs, so "$1 or $2" is none.
 _MATH = re.compile(r"(?<!\\)\$([^$\s](?:[^$]*[^$\s\\])?)\$(?!\d)")
@@ -46,6 +47,11 @@ def with_math(text: str) -> str:
         >>> print(with_math("<b> if $R_0<1$"))
         &lt;b&gt; if $R_0\\lt 1$
     """
+    return _with_math(text)
+
+
+@lru_cache(maxsize=8192)  # the report is written again for each notebook that is published
+def _with_math(text: str) -> str:
     pieces = []
     for position, piece in enumerate(_MATH.split(_one_line(text))):
         if position % 2 == 0:

@@ -1,10 +1,9 @@
 """Read a paper's `claims.toml` and `review.toml`. docs/claims.md describes both."""
 
-import copy
 import re
 import tomllib
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar, get_origin
@@ -118,9 +117,19 @@ def read(folder: Path) -> Catalogue:
         >>> read(project.papers()["das2021a"]).paper.order
         1
     """
+    review_file = folder / "review.toml"
+    review_text = _text(review_file) if review_file.exists() else ""
+    kept = _checked(folder, _text(folder / "claims.toml"), review_text)
+    review = replace(kept.review, assumptions=list(kept.review.assumptions))
+    return replace(kept, claims=dict(kept.claims), review=review, causes=dict(kept.causes))
+
+
+@lru_cache(maxsize=64)
+def _checked(folder: Path, claims_text: str, review_text: str) -> Catalogue:
+    """Remembered, since a build asks for every paper again at each notebook that it publishes."""
     claims_file, review_file = folder / "claims.toml", folder / "review.toml"
-    said = _load(claims_file, ["paper", "claims"])
-    found = _load(review_file, ["review", "causes"]) if review_file.exists() else {}
+    said = _parse(claims_file, claims_text, ["paper", "claims"])
+    found = _parse(review_file, review_text, ["review", "causes"])
     catalogue = Catalogue(
         folder,
         _entry(Citation, said.get("paper", {}), f"{claims_file}, [paper]"),
@@ -141,26 +150,23 @@ def read(folder: Path) -> Catalogue:
     return catalogue
 
 
-def _load(file: Path, tables: list[str]) -> dict[str, Any]:
+def _text(file: Path) -> str:
     try:
-        text = file.read_text(encoding="utf-8-sig")
+        return file.read_text(encoding="utf-8-sig")
     except UnicodeError:
         raise CatalogueError(f"{file} is not UTF-8 text. Save it in that encoding.") from None
+
+
+def _parse(file: Path, text: str, tables: list[str]) -> dict[str, Any]:
     try:
-        content = _parsed(text)
+        content = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         place = f"{file}{_table_above(text, error)}"
         raise CatalogueError(f"{place} is not valid TOML: {error}") from None
     for name, table in content.items():
         if name not in tables or not isinstance(table, dict):
             raise CatalogueError(f"{file}: {name!r} must be one of the tables {tables}.")
-    return copy.deepcopy(content)
-
-
-@lru_cache(maxsize=64)
-def _parsed(text: str) -> dict[str, Any]:
-    """A build reads every paper's files again for each notebook that it publishes."""
-    return tomllib.loads(text)
+    return content
 
 
 def _table_above(text: str, error: tomllib.TOMLDecodeError) -> str:

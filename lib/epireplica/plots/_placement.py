@@ -33,8 +33,13 @@ def place_circles(count: int, edges: list[tuple[int, int]]) -> Array:
     choices = np.arange(-tallest, tallest + 1)
     tails, heads = np.reshape(edges, (-1, 2)).astype(int).T
 
+    costs: dict[bytes, float] = {}  # the later sweeps try the same layouts again
+
     def cost(rows: Array) -> float:
-        return _untidiness(columns * _COLUMN + 1j * rows * _ROW, tails, heads)
+        key = rows.tobytes()
+        if key not in costs:
+            costs[key] = _untidiness(columns * _COLUMN + 1j * rows * _ROW, tails, heads)
+        return costs[key]
 
     layouts = []
     for rows in np.random.default_rng(0).choice(choices, (_ATTEMPTS, count)):

@@ -96,6 +96,8 @@ def _number_wide_labels(
     labels: dict[_Route, str], widest: float
 ) -> tuple[dict[_Route, str], list[str]]:
     """The labels with a number in the place of each wide one, and the lines of their key."""
+    if widest == np.inf:  # measuring a label is slow
+        return labels, []
     wide = [text for text in dict.fromkeys(labels.values()) if _width(text) > widest]
     numbers = {text: f"({number})" for number, text in enumerate(wide, start=1)}
     key = [f"{number}  {text}" for text, number in numbers.items()]

@@ -26,20 +26,21 @@ _LITTER = re.compile(
 def tidy(name: str, executed: Any) -> Any:
     """A copy that opens with a title, and has nothing that belongs to one run or one machine."""
     notebook = copy.deepcopy(executed)
+    places = _places()
     for key in ("papermill", "jupytext", "widgets"):
         notebook.metadata.pop(key, None)
     for cell in notebook.cells:
         kept = {key: cell.metadata[key] for key in ("tags", "jupyter") if key in cell.metadata}
         cell.metadata = nbformat.from_dict({"tags": []} | kept)
         if cell.cell_type == "code":
-            cell.outputs = _tidy_outputs(cell.outputs)
+            cell.outputs = _tidy_outputs(cell.outputs, places)
     first = notebook.cells[0]
     if not (first.cell_type == "markdown" and first.source.startswith("# ")):
         notebook.cells.insert(0, new_markdown_cell(f"# {name}", metadata={"tags": []}))
     return notebook
 
 
-def _tidy_outputs(outputs: list[Any]) -> list[Any]:
+def _tidy_outputs(outputs: list[Any], places: dict[Path, str]) -> list[Any]:
     kept: list[Any] = []
     for output in outputs:
         is_widget = any("jupyter.widget" in kind for kind in output.get("data", {}))
@@ -52,15 +53,19 @@ def _tidy_outputs(outputs: list[Any]) -> list[Any]:
     for output in kept:
         texts = output.get("data", output)
         for kind in [key for key in texts if key.startswith("text")]:
-            texts[kind] = _without_paths(_LITTER.sub("", texts[kind]))
+            texts[kind] = _without_paths(_LITTER.sub("", texts[kind]), places)
     return [output for output in kept if output.get("data") or output.get("text", "").strip()]
 
 
-def _without_paths(text: str) -> str:
+def _places() -> dict[Path, str]:
+    """This machine's folders, and what stands for each on a page."""
     library = Path(project.__file__).resolve().parents[1]
-    places = {project.root(): "", library: "", Path(sys.prefix): "", Path.home(): "~/"}
+    return {project.root(): "", library: "", Path(sys.prefix): "", Path.home(): "~/"}
+
+
+def _without_paths(text: str, places: dict[Path, str]) -> str:
     for folder, short in places.items():
-        if folder != folder.parent:
+        if folder != folder.parent and str(folder) in text:
             text = re.sub(rf"(?<![\w.]){re.escape(str(folder))}[/\\]", short, text)
     return text
 

@@ -3,6 +3,7 @@
 import posixpath
 import re
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 from ...papers import catalogue
 from .git_hosts import VERBATIM
@@ -29,6 +30,7 @@ def redirect(markdown: str, folder: str, new_target: Callable[[str, str], str | 
     return _PIECE.sub(replace, markdown)
 
 
+@lru_cache(maxsize=4096)  # the report is written again for each notebook that is published
 def relative(path: str, folder: str) -> str:
     """The way from a folder to a path, both given from the project's top."""
     return posixpath.relpath(f"/{path}", f"/{folder}")
