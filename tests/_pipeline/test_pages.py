@@ -77,6 +77,11 @@ def test_a_table_keeps_its_shape_and_its_cells_are_text():
     assert tables.from_html(pd.DataFrame({"a": [7]})._repr_html_()) == "| a |\n| ---: |\n| 7 |"
 
 
+def test_the_name_of_the_columns_does_not_join_that_of_the_rows():
+    frame = pd.DataFrame({"early": [1]}, ["a"]).rename_axis(index="model", columns="contest")
+    assert tables.from_html(frame._repr_html_()).splitlines()[0] == "| model | early |"
+
+
 def test_published_images_are_used_and_others_are_returned():
     metadata = {"epireplica": {"file": "das2021a/fig01.png"}, "image/png": {"alt": "a](b) <i>"}}
     outputs = [new_output("display_data", {"image/png": PNG}, metadata=x) for x in (metadata, {})]

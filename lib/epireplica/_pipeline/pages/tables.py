@@ -28,6 +28,9 @@ def from_html(html: str) -> str:
     rows = [[grid.cells.get((i, j), "") for j in range(width)] for i in range(grid.row + 1)]
     head, body = rows[: grid.header_rows], rows[grid.header_rows :]
     header = [" ".join(row[column] for row in head) for column in range(width)]
+    names_the_row_labels = len(head) > 1 and head[-1][0].strip() and not head[-1][-1].strip()
+    if names_the_row_labels:  # above those names may stand that of the columns, which is dropped
+        header = [name.strip() or above for name, above in zip(head[-1], header, strict=True)]
     only_counts_rows = [row[0] for row in body] == [str(i) for i in range(len(body))]
     first = 1 if only_counts_rows and width > 1 and not header[0].strip() else 0
     header, *body = [[with_math(cell) for cell in row[first:]] for row in [header, *body]]
