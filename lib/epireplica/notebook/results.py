@@ -9,6 +9,7 @@ from IPython.display import Image, Markdown, display
 from matplotlib.figure import Figure
 
 from .. import plots
+from ..plots import _drafts
 from ..plots._rendering import png
 from . import _progress_bar, verdicts
 from .claims import judge
@@ -70,7 +71,7 @@ class Results(Judge):
             <IPython.core.display.Markdown object>
         """
         caption = self._true_caption(caption)
-        image = png(figure)
+        image = png(figure, draft=_drafts.are_wanted())
         plt.close(figure)
         self._recorder.file(name, ".png", image, "figure", caption)
         if data is not None:

@@ -17,17 +17,27 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import ScalarFormatter
 
+from . import _drafts
+
 # Most of these are private to Matplotlib. If a later version lacks one, it only takes longer.
 _REMEMBERED = ("_update_ticks", "_update_label_position", "_get_ticklabel_bboxes", "get_tightbbox")
 _NO_LAYOUT: dict[Any, Any] = {"figure.autolayout": False, "figure.constrained_layout.use": False}
 _PNG = {"compress_level": 3}  # a third less time than the usual 6, for files 7% larger
 
 
-def png(figure: Figure) -> bytes:
-    """The figure's file. Its layout is fixed afterwards."""
+def png(figure: Figure, draft: bool = False) -> bytes:
+    """The figure's file, or its draft's. Its layout is fixed afterwards."""
+    canvas = FigureCanvasAgg(figure)
+    if draft:
+        _drafts.simplify(canvas)
+        with mpl.rc_context(_drafts.SETTINGS):
+            return _render(figure)
     if mpl.rcParams["savefig.dpi"] != "figure":
         figure.set_dpi(mpl.rcParams["savefig.dpi"])
-    FigureCanvasAgg(figure)
+    return _render(figure)
+
+
+def _render(figure: Figure) -> bytes:
     image = io.BytesIO()
     with contextlib.ExitStack() as stack:
         for panel in figure.axes:
@@ -39,7 +49,9 @@ def png(figure: Figure) -> bytes:
             layout.execute(figure)
             with mpl.rc_context(_NO_LAYOUT):
                 figure.set_layout_engine(None)
-        figure.savefig(image, format="png", metadata={"Software": None}, pil_kwargs=dict(_PNG))
+        figure.savefig(
+            image, format="png", dpi=figure.dpi, metadata={"Software": None}, pil_kwargs=dict(_PNG)
+        )
     return image.getvalue()
 
 
