@@ -353,7 +353,7 @@ results.counterexample(
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** The proof of Lemma 3.1 prints $\dot I = \xi \alpha_e E S$ for the moment when $I = 0$. Show

@@ -156,7 +156,7 @@ results.point(
 # %%
 with_rho = priors | {"rho": Prior(0, 1)}
 unmended = Calibration(model, fixed, printed_state, cases, "cases", with_rho)
-unmended_fit = unmended.least_squares(3, seed)
+unmended_fit = unmended.least_squares(1 if quick else 3, seed)
 print(f"R² = {unmended_fit.r2:.3f}, with rho = {unmended_fit.estimates.rho:.2f}")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -319,7 +319,7 @@ def metropolis(here: np.ndarray, covariance: np.ndarray, steps: int) -> np.ndarr
 
 # %%
 first = np.array([ranges[name].share(guess[name]) for name in ranges])
-steps = 300 if quick else 2000
+steps = 150 if quick else 2000
 plain = metropolis(first.clip(0.001, 0.999), 0.003**2 * np.eye(4), steps)
 
 # %% [markdown]
@@ -378,7 +378,7 @@ results.check(memory[1] < memory[0], "the adapted walk forgets its past sooner")
 # to `high`, should be ours.
 
 # %%
-budget = {"max_steps": 300, "draws": 640} if quick else {}
+budget = {"max_steps": 60, "draws": 320, "walkers": 32} if quick else {}
 posterior = problem.sample(seed, **budget)
 by_hand, by_emcee = intervals(values_at(adapted)), intervals(posterior.samples)
 pd.concat({"by hand": by_hand, "emcee": by_emcee}, axis=1).round(4)
@@ -546,7 +546,7 @@ figure, axis = plots.panels(size=(7.5, 3))
 r0_errors = []
 for (name, sampled), colour in zip(fits.items(), [plots.ORANGE, plots.RED], strict=True):
     style = {"color": colour, "alpha": 0.6, "lw": 0, "label": f"{name} counts"}
-    axis.hist(r0_draws(sampled), 60, density=True, **style)
+    axis.hist(r0_draws(sampled), 60, density=True, histtype="stepfilled", **style)
     r0_errors.append(sampled.error(lambda part, name=name: intervals({name: r0_draws(part)})))
 axis.axvline(model.r0(fitted), color=plots.GREEN, ls="--", label="least squares")
 axis.axvline(1.3607, color="black", label="printed")
@@ -580,7 +580,7 @@ results.check(r0.low.weekly < 1.3607 < r0.high.weekly < model.r0(p), "it holds o
 more = {"delta_a": Prior(0, 1), "delta_h": Prior(0, 1), "rho": Prior(0, 1)}
 more["phi_s"] = Prior(1e-7, 0.1, log=True)
 full = Calibration(model, fixed, state, cases, "cases", priors | more)
-full_fit = full.least_squares(3 if quick else starts, seed)
+full_fit = full.least_squares(1 if quick else starts, seed)
 full_fit.starts.drop(columns="converged").map("{:.4g}".format)
 
 # %% [markdown]
@@ -612,7 +612,8 @@ figure, axes = plots.panels([plots.symbol(name) for name in summary.index], 4, s
 printed = pd.Series(full.complete({})).drop("dispersion")
 for axis, (name, prior) in zip(axes, full.priors.items(), strict=True):
     edges = prior.quantile(np.linspace(0, 1, 61))
-    axis.hist(full_posterior.samples[name], edges, color=plots.RED, lw=0, label="posterior")
+    counts, _ = np.histogram(full_posterior.samples[name], edges)
+    axis.stairs(counts, edges, fill=True, color=plots.RED, lw=0, label="posterior")
     if name in printed:
         axis.axvline(printed[name], color=plots.BLUE, label="printed")
     axis.set(xscale="log" if prior.log else "linear", xlim=edges[[0, -1]], yticks=[])
@@ -712,7 +713,7 @@ say(
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** How many infections does the least-squares fit need for each reported case? Work it out

@@ -232,7 +232,7 @@ results.number(
 # We differentiate the seven equations by the seven compartments, put in Table 1 and the
 # disease-free state, and list the real parts of the eigenvalues.
 
-# %%
+# %% tags=["not-quick"]
 J = model.evaluate(model.rhs.jacobian(model.states), p, model.disease_free(p))
 for real_part in sorted(np.linalg.eigvals(J).real, reverse=True):
     print(f"{real_part:10.6f} a day")
@@ -485,7 +485,7 @@ results.formula(
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** Which value of $\rho$ makes $R_0$ independent of $\phi_s$? Explain it without algebra, and

@@ -103,7 +103,8 @@ both[both.deadly != both["Table 1"]].map("{:.4g}".format)
 def diagram(values: dict) -> pd.DataFrame:
     """The endemic states from R0 = 0.3 to 1.6."""
     critical = critical_value(model, values, "beta_s")
-    table = branches(model, values, "beta_s", (0.3 * critical, 1.6 * critical))
+    span = (0.3 * critical, 1.6 * critical)
+    table = branches(model, values, "beta_s", span, step=0.06 if quick else 0.015)
     return table[table.branch > 0]
 
 
@@ -569,7 +570,7 @@ results.proof(
 
 # %%
 free = model.next_generation.disease_free
-jacobian = model.jacobian.subs(free).applyfunc(sp.factor)
+jacobian = model.jacobian.xreplace(free).applyfunc(sp.factor)
 others = [0, 1, 3, 4, 5, 6]  # Python counts from 0, so E is 2
 rest = jacobian.extract(others, others)
 v = rest.LUsolve(-jacobian.extract(others, [2])).row_insert(2, sp.ones(1))
@@ -583,7 +584,7 @@ v, w = v.applyfunc(sp.factor), w.applyfunc(sp.factor)
 # $\beta_s^*$, beside the direction that the library's `centre_manifold` finds.
 
 # %%
-hessian = sp.hessian(model.rhs[2], model.states).subs(free)
+hessian = sp.hessian(model.rhs[2], model.states).xreplace(free)
 true_a = (v.T * hessian * v)[0]
 true_b = (w.T * jacobian.diff(sp.Symbol("beta_s")) * v)[0]
 for name, values in {"our parameters": p, "the deadly disease": deadly}.items():
@@ -801,8 +802,9 @@ results.proof(
 )
 
 unit = expand_names(formulas.second_derivative_unit)
+place = {name: i for i, name in enumerate(model.compartments)}
 second = {
-    pair: sp.factor(model.rhs[2].diff(*sp.symbols(list(pair))).subs(free) / unit)
+    pair: sp.factor(hessian[place[pair[0]], place[pair[1]]] / unit)
     for pair in formulas.second_derivatives
 }
 printed_second = expand_names(list(formulas.second_derivatives.values()))
@@ -839,7 +841,7 @@ results.sampled(
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** One of the printed second derivatives is

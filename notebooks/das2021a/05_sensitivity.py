@@ -496,7 +496,7 @@ results.consistent(
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** Table 3 prints four decimals. How many of them mean anything? Repeat the PRCC of $\eta$

@@ -396,7 +396,7 @@ results.untestable(
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** Take the series `zeta` of Table 1. Make the epidemic a million times smaller, and shuffle

@@ -175,7 +175,7 @@ sp.Eq(sp.Symbol("h"), conditions.stationary["h"])
 # price. The adjoint equations can be read in the same way. This is $\dot\lambda_E$ at a time when
 # nobody is infectious.
 
-# %%
+# %% tags=["not-quick"]
 quiet = conditions.adjoints["E"].subs({"A": 0, "I": 0, "H": 0})
 sp.collect(quiet, conditions.multipliers)
 
@@ -192,7 +192,7 @@ sp.collect(quiet, conditions.multipliers)
 # First we turn SymPy's formulas into functions that a solver can call. The running cost rides along
 # as an eighth equation, so that the solver adds up $J$ for us.
 
-# %%
+# %% tags=["not-quick"]
 x, lam = controlled.states, conditions.multipliers
 
 
@@ -265,7 +265,7 @@ def sweep(lever: str, rounds: int) -> tuple[list[float], np.ndarray]:
 # %% [markdown]
 # Here is the cost in each round, for shielding and for distancing.
 
-# %%
+# %% tags=["not-quick"]
 shielding_costs, shielding_plan = sweep("s", 6)
 distancing_costs, _ = sweep("u", 6)
 rounds = pd.DataFrame({"shielding": shielding_costs, "distancing": distancing_costs})
@@ -282,11 +282,13 @@ rounds.rename_axis("round").round(4)
 # `optimal_control` carries that backward too, as Newton's method uses a second derivative, and it
 # accepts only steps that lower the cost. We hold unused levers at zero through their limits.
 
-
 # %%
+search = {"guesses": 1, "grid_tolerance": 0.01} if quick else {}  # a quick run searches less
+
+
 def best(allowed: str, state: dict = initial, **other: float) -> OptimalControl:
     limits = {lever: bounds[lever] if lever in allowed else (0, 0) for lever in levers}
-    return optimal_control(controlled, values | other, state, days, limits, cost)
+    return optimal_control(controlled, values | other, state, days, limits, cost, **search)
 
 
 strategies = {"none": best("")}
@@ -300,7 +302,7 @@ strategies["all three"] = together = best("suh")
 # the library, should confirm the cost of the library's plan for distancing. And $\lambda_E(0)$
 # should really be a price: we add ten exposed people, optimise again, and see what each one cost.
 
-# %%
+# %% tags=["not-quick"]
 shielding, distancing = strategies["shielding"], strategies["distancing"]
 replayed = forward(distancing.controls[list(levers)].to_numpy().T)(days)[7]
 ten_more = best("suh", initial | {"E": initial["E"] + 10})
@@ -313,6 +315,11 @@ checks = {
 checks = pd.DataFrame(checks, index=["library", "by hand"]).T
 checks.map("{:.4g}".format)
 
+# %% jupyter={"source_hidden": true} tags=["hide-input", "not-quick"]
+results.check(abs(rounds.shielding.diff().iloc[-1]) < 1e-3, "the sweep settles for shielding")
+results.check((rounds.distancing.diff() > 1).any(), "the sweep does not settle for distancing")
+results.check(np.allclose(checks.library, checks["by hand"], rtol=0.01, atol=0), "the checks agree")
+
 # %% [markdown]
 # ## The answer at our prices
 #
@@ -321,9 +328,6 @@ checks.map("{:.4g}".format)
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 results.check(reach["shielding"] > 1.3 and reach["distancing"] < 0.5, "distancing reaches furthest")
 results.check(abs(reach["admission"] - 1) < 0.05, "admission reaches about 1")
-results.check(abs(rounds.shielding.diff().iloc[-1]) < 1e-3, "the sweep settles for shielding")
-results.check((rounds.distancing.diff() > 1).any(), "the sweep does not settle for distancing")
-results.check(np.allclose(checks.library, checks["by hand"], rtol=0.01, atol=0), "the checks agree")
 
 figure, axes = plots.panels(
     ["Each lever alone", "All three together", "New infections", "Price of an exposed person"], 2
@@ -469,7 +473,7 @@ results.check(by_price.deaths.max() > outcomes.deaths["none"], "admission can ad
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** A student writes the adjoint equation of $R$ as $\dot\lambda_R = \mu\lambda_R$, "because

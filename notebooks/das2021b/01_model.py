@@ -374,7 +374,7 @@ results.readings(
 )
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** A survey of people who are infectious *today* finds the share $C/(I + C)$ with a

@@ -79,7 +79,7 @@ cases = reported[start:end]
 scale = population / sum(initial.values()) if population else 1
 fixed, state = rescale(model, p, initial, scale)
 tries = 1 if quick else starts
-budget = {"max_steps": 200, "draws": 640} if quick else {}
+budget = {"max_steps": 60, "draws": 320, "walkers": 32} if quick else {}
 
 # %% [markdown]
 # ## The paper's fit
@@ -485,7 +485,7 @@ results.readings(
 )
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** Switch transmission off. From the printed initial state, how many people still fall ill on

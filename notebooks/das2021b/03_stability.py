@@ -369,7 +369,7 @@ results.formula(
 )
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** At Table 1, what share of all contacts must be cut to bring $R_0$ down to 1? Give the share

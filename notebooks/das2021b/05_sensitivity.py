@@ -442,7 +442,7 @@ for panel, name in (("b", "gamma_i"), ("c", "gamma_c")):
     )
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** Work out by hand the elasticity of $R_0$ to $\gamma_i$ at Table 1, where $\xi = 0.21$ and

@@ -428,7 +428,7 @@ results.untestable(
 )
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** The printed box for $\gamma_i$ has Q1 = 3.3, Q3 = 4.4 and an outlier at 5.9, all in

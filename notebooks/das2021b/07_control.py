@@ -734,7 +734,7 @@ results.table(
 )
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** Derive the best vaccination $v^*$ for our own model, before it is cut off at its bounds.

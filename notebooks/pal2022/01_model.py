@@ -431,7 +431,7 @@ results.proof(
 )
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** What share of infections is ever confirmed in Maharashtra? Work it out from the branching

@@ -632,7 +632,7 @@ problems["exponential"] = Calibration(plain, {"g": 0}, {"I": 1}, cases, "I", pri
 # the light *predictive* band adds the scatter of the counts. Here the two nearly coincide.
 
 # %%
-budget = {"max_steps": 150, "draws": 640} if quick else {}
+budget = {"max_steps": 60, "draws": 320, "walkers": 32} if quick else {}
 fits = {name: problem.sample(seed, **budget) for name, problem in problems.items()}
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -856,7 +856,7 @@ results.untestable(
 )
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** Our reconstruction puts India's two predictions about a sixth too high. Move a part of the

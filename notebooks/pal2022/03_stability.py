@@ -561,7 +561,7 @@ results.table(
 )
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** Suppose that the virus had reached India later, with $S$ draining to the secured zone in

@@ -359,7 +359,7 @@ results.formula(
 )
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** The exact endemic value is $E^* = A\,(R_0 - 1)/\alpha$. By what factor does the tangent

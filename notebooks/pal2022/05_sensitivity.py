@@ -305,7 +305,7 @@ results.proof(
 )
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** What do all seven indices add up to? Call `exercise_1.check(...)` with the sum, and explain

@@ -251,7 +251,7 @@ say(f"Errors this small are enough to put {len(leads)} of the five states in fir
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** Two of our six parameter sets are not the paper's. Does the conclusion depend on them?

@@ -74,12 +74,13 @@ values = p | {"kappa": tracing}
 # %%
 bounds = {"u": (0, 0.9), "v": (0, 1)}
 cost = "(1 - u)*alpha*S*E + W*(u**2 + v**2)/2"
+search = {"guesses": 1} if quick else {}  # a quick run searches less
 
 
 def best(W: float = price, **limits: tuple[float, float]) -> OptimalControl:
     """The cheapest policy at the price W, with any bounds replaced by `limits`."""
     priced = values | {"W": W}
-    return optimal_control(controlled, priced, initial, days, bounds | limits, cost)
+    return optimal_control(controlled, priced, initial, days, bounds | limits, cost, **search)
 
 
 # %% [markdown]
@@ -288,7 +289,7 @@ say(
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** A government is judged on *confirmed* cases. Replace infections in the cost by the flow

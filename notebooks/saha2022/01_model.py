@@ -415,7 +415,7 @@ results.check(round(capacity / 1e6) == 125, "Table 5 sustains 125 million people
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** Suppose that nobody has a comorbidity and nobody ever acquires one. What share of new

@@ -70,7 +70,7 @@ results.watch(globals(), p=paper.parameters, initial=paper.initial)
 model = paper.model
 scale = population / paper.population if population else 1
 p, initial = rescale(model, paper.parameters | changes, paper.initial, scale)
-budget = {"max_steps": 100, "draws": 320, "walkers": 32} if quick else {}
+budget = {"max_steps": 60, "draws": 320, "walkers": 32} if quick else {}
 
 # %% [markdown]
 # ## The model and the data
@@ -257,8 +257,9 @@ comorbid = rescale(model, p, paper.comorbid_initial, scale)[1]
 
 printed = daily.curve({})
 best_start = Calibration(model, p, initial, cases, "cases", unstated)
-generous = best_start.least_squares(8, seed)
-other = Calibration(model, p, comorbid, cases, "cases", unstated).least_squares(8, seed)
+tries = 2 if quick else 8
+generous = best_start.least_squares(tries, seed)
+other = Calibration(model, p, comorbid, cases, "cases", unstated).least_squares(tries, seed)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 bands = posterior.bands()
@@ -471,7 +472,7 @@ results.check(deaths > 10 * measured["deaths, millions"], "it implies ten times 
 figure, (top, bottom) = plots.panels(["Weekly cases", "The contact rate"], 1, (8, 3), sharex=True)
 has_future = later.index[-1] >= last + pd.Timedelta(days=period)
 forecast = plots.forecast(top, stepped_posterior, later, horizon, baselines=has_future, log=False)
-top.set_ylim(0, 1.6 * forecast.reported.max())
+top.set_ylim(0, 1.05 * forecast[["reported", "predictive_high"]].max(axis=None))
 steps, edges = estimates.loc[names], [*dates, horizon]
 bottom.stairs(steps.high, edges, baseline=steps.low, fill=True, color=plots.RED, alpha=0.4, lw=0)
 bottom.stairs(steps["median"], edges, baseline=None, color=plots.RED)
@@ -586,7 +587,7 @@ results.check(covered.iloc[:, -1] < 0.95, "no forecast covers enough weeks")
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** Could better reporting explain the deaths? Suppose that every symptomatic case was

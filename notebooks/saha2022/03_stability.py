@@ -422,7 +422,7 @@ print(f"the largest real part is {growth_rate:.10f} a year")
 nudged = dict(suspect.state) | {"E": 1.1 * suspect.state.E}
 run = model.simulate(deadly, nudged, times=np.arange(0, 365 * 800, 73), atol=1e-100)
 
-growth = pd.DataFrame(index=pd.Index(np.linspace(1.01, 1.5, 25), name="Rc"))
+growth = pd.DataFrame(index=pd.Index(np.linspace(1.01, 1.5, 8 if quick else 25), name="Rc"))
 for name, values in {"Table 5": immune, "deadly regime": deadly}.items():
     found = [equilibria(model, at_rc(values, rc))[-1] for rc in growth.index]
     growth[name] = [365 * x.eigenvalues[0].real for x in found]
@@ -742,7 +742,7 @@ results.sampled(
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** The paper's function for Theorem 3 can rise only where the susceptibility is high enough.

@@ -159,7 +159,8 @@ results.table(
 # To draw the paper's figure, we follow these states as $\beta$ varies.
 
 # %%
-diagram = branches(model, example, "beta", (0.05 * critical, 1.3 * critical))
+step = 0.06 if quick else 0.015  # along a branch, as a share of the range
+diagram = branches(model, example, "beta", (0.05 * critical, 1.3 * critical), step=step)
 fold = diagram.r0[diagram.fold].min()  # the lowest Rc with an endemic state
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -442,7 +443,7 @@ def describe(A: np.ndarray) -> pd.DataFrame:
 # to the paper's bounds, in case the model cannot reach some of the rows.
 
 # %%
-count = samples // 8 if quick else samples // 2
+count = samples // 20 if quick else samples // 2
 arbitrary = np.random.default_rng(seed).normal(size=(count, 4))
 arbitrary[:, 0] = abs(arbitrary[:, 0])
 
@@ -760,7 +761,7 @@ results.proof(
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1. Find the error.** The paper prints $w_1 = (P J_1 - \alpha w_{10})/k_{10}$ for the entry of

@@ -431,7 +431,7 @@ results.number(
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** Only the product $em$ appears in the model, so surely $e$ and $m$ must be equally

@@ -273,7 +273,7 @@ say(
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** A wave rises in a straight line for 50 days and falls in the same way for 50 more. The

@@ -438,9 +438,10 @@ effort = f"((m - {p['m']})**2 + (sigma_q - {p['sigma_q']})**2)/2"
 cost = f"({model.flow_rate('deaths')})/1e6 + w*{effort}"
 prices = {"cheap": cheap, "dear": dear}
 
+search = {"guesses": 1} if quick else {}  # a quick run searches less
 best = {}
 for name, w in prices.items():
-    best[name] = optimal_control(model, p | {"w": w}, initial, horizon, bounds, cost)
+    best[name] = optimal_control(model, p | {"w": w}, initial, horizon, bounds, cost, **search)
 
 # %% [markdown]
 # We replay each schedule through the ordinary solver, as a check of its cost. We also let the run
@@ -553,7 +554,7 @@ say(
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 results.summary()
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Exercises
 #
 # **1.** The paper's Table 2 says that a mask protects both its wearer and other people. If both

@@ -278,12 +278,13 @@ regimes["saha2022", "reinfection factor 50"] = saha2022.parameters | {"alpha": 5
 # transmission rate varies.
 
 # %%
+step = 0.06 if quick else 0.015  # along a branch, as a share of the range
 computed, diagrams = {}, {}
 for (name, regime), p in regimes.items():
     centre = centre_manifold(models[name], p, transmission[name])
     span = (0.1 * centre.critical, 2 * centre.critical)
     computed[name, regime] = centre.direction
-    diagrams[name, regime] = branches(models[name], p, transmission[name], span)
+    diagrams[name, regime] = branches(models[name], p, transmission[name], span, step=step)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 paper_reports = {
@@ -335,7 +336,7 @@ results.figure(
     "logarithmic above. At their tables' values, (a) to (d), all four bifurcations are forward.",
 )
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # Ordinarily infection uses up its own fuel, so more disease means less spread and the branch leans
 # forward. To lean backward, a little disease must make further spread *easier*.
 #

@@ -4,10 +4,10 @@
 # **Given the same weeks of India's first wave, which of the three Indian models best predicts the
 # next twelve? Does any beat a forecast that knows no epidemiology?**
 #
-# All three fit the weeks that they are shown, but none forecasts reliably. The best model from one
-# date is the worst from another. After the peak, simply continuing the recent trend beats all
-# three. A planner who is offered a model because it fits the past well should ask for a test like
-# this one.
+# All three fit the weeks that they are shown, but none forecasts reliably. The model that does best
+# from the later date does worst from the earlier one. After the peak, simply continuing the recent
+# trend beats all three. A planner who is offered a model because it fits the past well should ask
+# for a test like this one.
 #
 # This notebook is our own comparison. None of the papers scores a forecast, so it gives no verdicts
 # on them. [The previous notebook](01_models.py) introduces the models, and
@@ -123,7 +123,7 @@ def enter(name: str, last: pd.Timestamp) -> Calibration:
 # proportion to how well it explains the data. This is the slow cell.
 
 # %%
-budget = {"max_steps": 60, "draws": 640, "walkers": 32} if quick else {}
+budget = {"max_steps": 60, "draws": 320, "walkers": 32} if quick else {}
 fits = {}
 for contest, last in cutoffs.items():
     for name in entrants:
@@ -367,7 +367,7 @@ results.check(coverage.forecast["early"] > 0.9, "the early bands cover")
 too_low = (scores.underprediction > scores.wis / 2)["late"]
 results.check(too_low[list(entrants)], "all three models fall too fast")
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # After the peak, all three models are confident and wrong. They expect a steep fall, and the real
 # one was slow. The trend does better than any of them. Among the models, pal2022 errs least,
 # probably because its long generation time gives every wave a long tail. That rests on our
@@ -382,10 +382,10 @@ results.check(too_low[list(entrants)], "all three models fall too fast")
 # ## Summary
 #
 # All three models fit the weeks that they have seen, with very different parameters. The best model
-# in one contest is the worst in the other, none beats the naive forecast in both, and after the
-# peak a plain trend beats them all. Twelve consecutive weeks are closer to one observation than to
-# twelve, so two contests cannot establish a ranking. They do show that a good fit is no evidence of
-# a good forecast.
+# of the late contest is the worst of the early one, none beats the naive forecast in both, and
+# after the peak a plain trend beats them all. Twelve consecutive weeks are closer to one
+# observation than to twelve, so two contests cannot establish a ranking. They do show that a good
+# fit is no evidence of a good forecast.
 #
 # ## Exercises
 #

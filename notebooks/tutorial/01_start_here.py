@@ -235,7 +235,7 @@ say(
     "infected. The difference is called the *overshoot*."
 )
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## How to read the other notebooks
 #
 # The notebooks on the papers work as that last section did. Each shows what a paper says, computes

@@ -187,7 +187,7 @@ population * roots
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 results.check(np.allclose(population * roots, table.I.iloc[1:]), "the roots agree")
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Make it a replication
 #
 # So the paper's number is right, and its conclusion is not. One command turns such work into a
@@ -365,7 +365,9 @@ priors = {
     "I(0)": Prior(1, 1000, log=True),
     "reported": Prior(0.05, 1),
 }
-options = {"seed": seed, "walkers": 32, "draws": 640 if quick else 3200}
+options = {"seed": seed, "walkers": 32, "draws": 3200}
+if quick:
+    options |= {"draws": 320, "max_steps": 60}
 problem = Calibration(model, p, start, cases, "infections", priors)
 posterior = problem.sample(**options)
 
@@ -479,7 +481,7 @@ say(
     "population is on the other side of the unstable state, and the disease does not return."
 )
 
-# %% [markdown]
+# %% [markdown] tags=["not-quick"]
 # ## Take it elsewhere
 #
 # SBML is an exchange format that many simulators read. With the extra `sbml` installed, this

@@ -3,10 +3,10 @@
 import contextlib
 import sys
 import tempfile
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
-from queue import SimpleQueue
 
 from .. import project
 from ..project import BuildError
@@ -29,17 +29,19 @@ def build(
     overrides: Mapping[str, str],
     jobs: int | None = None,
     cell_timeout: int | None = None,
+    quick: bool = False,
 ) -> None:
     """Run the selected notebooks into `out`, saving them with their outputs in `executed`.
 
     Whatever can be refused without running a notebook is refused first. A `cell_timeout` of None
-    is the usual limit, and 0 is no limit.
+    is the usual limit, and 0 is no limit. A `quick` build draws its figures as drafts, and leaves
+    out the cells tagged "not-quick".
     """
     sources = project.notebooks(selection)
     digests = {}
     if executed == kept.executed() and not overrides:
         digests = {name: kept.inputs(source) for name, source in sources.items()}
-    runs = [Run(name, source, overrides) for name, source in sources.items()]
+    runs = [Run(name, source, overrides, quick) for name, source in sources.items()]
     _require_known(overrides, runs)
     catalogues = unjudged.catalogues()
     with journal.locked(out):
@@ -47,7 +49,7 @@ def build(
 
     if cell_timeout is None:
         cell_timeout = CELL_TIMEOUT
-    builder = _Builder(out, executed, not overrides, cell_timeout, digests)
+    builder = _Builder(out, executed, not overrides, quick, cell_timeout, digests)
     builder.run(sorted(runs, key=_expected_cost, reverse=True), jobs or cores(), not selection)
 
     papers = {_series(name) for name in sources} if selection else set(catalogues)
@@ -81,14 +83,23 @@ def _expected_cost(run: Run) -> list[int]:
 
 
 @contextlib.contextmanager
-def _fork_servers(jobs: int, run_count: int) -> Iterator[SimpleQueue[ForkServer | None]]:
-    """For each job a fork server to borrow, or None if kernels are to start as new processes."""
-    forking = sys.platform == "linux" and run_count > _TOO_FEW_TO_FORK * jobs
-    idle: SimpleQueue[ForkServer | None] = SimpleQueue()
-    with contextlib.ExitStack() as stack:
-        for _ in range(jobs):
-            idle.put(stack.enter_context(contextlib.closing(ForkServer())) if forking else None)
-        yield idle
+def _fork_server(jobs: int, runs: Sequence[Run]) -> Iterator[ForkServer | None]:
+    """The source of all kernels, or None if they are to start as new processes."""
+    if sys.platform == "linux" and len(runs) > _TOO_FEW_TO_FORK * jobs:
+        with contextlib.closing(ForkServer(_papers_to_rehearse(jobs, runs))) as server:
+            yield server
+    else:
+        yield None
+
+
+def _papers_to_rehearse(jobs: int, runs: Sequence[Run]) -> list[str]:
+    """Those of our own papers that each job will use often. A reader's code waits for a cell."""
+    counts = Counter(_series(run.name) for run in runs)
+    return [
+        name
+        for name, folder in project.papers().items()
+        if folder.is_relative_to(project.PACKAGE) and counts[name] > _TOO_FEW_TO_FORK * jobs
+    ]
 
 
 class _Builder:
@@ -98,11 +109,18 @@ class _Builder:
     """
 
     def __init__(
-        self, out: Path, executed: Path, strict: bool, cell_timeout: int, digests: dict[str, str]
+        self,
+        out: Path,
+        executed: Path,
+        strict: bool,
+        drafts: bool,
+        cell_timeout: int,
+        digests: dict[str, str],
     ) -> None:
         self._out = out
         self._executed = executed
         self._strict = strict
+        self._drafts = drafts
         self._cell_timeout = cell_timeout
         self._digests = digests  # the inputs of each notebook whose run is kept for the book
         self._running: list[Run] = []
@@ -114,12 +132,12 @@ class _Builder:
         """Execute and publish the notebooks, starting them in this order."""
         with (
             tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
-            _fork_servers(jobs, len(runs)) as servers,
+            _fork_server(jobs, runs) as server,
             ThreadPoolExecutor(jobs) as pool,
         ):
             try:
                 tasks = [
-                    pool.submit(self._work, run, Path(scratch, str(number)), servers)
+                    pool.submit(self._work, run, Path(scratch, str(number)), server)
                     for number, run in enumerate(runs)
                 ]
                 while wait(tasks, timeout=console.status_interval()).not_done:
@@ -134,14 +152,13 @@ class _Builder:
                     run.interrupt()
                 raise
 
-    def _work(self, run: Run, scratch: Path, servers: SimpleQueue[ForkServer | None]) -> None:
+    def _work(self, run: Run, scratch: Path, server: ForkServer | None) -> None:
         staged = scratch / "results"
         saved = self._executed / f"{run.name}.ipynb"
-        server = servers.get()
         self._running.append(run)
         try:
             console.say(f"started  {run.name}")
-            variables = environment.prepare(scratch, staged, self._strict)
+            variables = environment.prepare(scratch, staged, self._strict, self._drafts)
             run.execute(scratch, variables, server, saved, self._cell_timeout)
             self._publish(run, staged)
         except (BuildError, OSError) as error:
@@ -152,7 +169,6 @@ class _Builder:
             console.say(f"finished {run.name} in {run.seconds:.1f} s{note}")
         finally:
             self._running.remove(run)
-            servers.put(server)
 
     def _publish(self, run: Run, staged: Path) -> None:
         add_page(staged, pages.render(run.name, run.notebook, folders.is_published(self._out)))

@@ -20,12 +20,13 @@ KERNEL_ARGUMENTS = [
     "--InteractiveShellApp.reraise_ipython_extension_failures=True",
 ]
 
-OBJECTS_BETWEEN_COLLECTIONS = 100_000  # at Python's 700, looking for garbage takes 5% of a build
+OBJECTS_BETWEEN_COLLECTIONS = 15_000  # at Python's 700, looking for garbage takes 5% of a build
 
 _CALLERS_FOLDER = "EPIREPLICA_CALLERS_FOLDER"
 _UNWANTED = {
     "COLUMNS",  # these two decide where printed tables wrap
     "LINES",
+    "EPIREPLICA_DRAFTS",
     "EPIREPLICA_STRICT",
     "MATPLOTLIBRC",
     "MPLBACKEND",
@@ -51,10 +52,11 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
-def prepare(scratch: Path, results: Path, strict: bool) -> dict[str, str]:
+def prepare(scratch: Path, results: Path, strict: bool, drafts: bool = False) -> dict[str, str]:
     """Make `scratch` a folder for a kernel to start in, and return the kernel's variables.
 
-    The notebook records into `results`. If `strict`, a false guard on its prose stops it.
+    The notebook records into `results`. If `strict`, a false guard on its prose stops it. If
+    `drafts`, its figures are drawn with less care.
     """
     results.mkdir(parents=True)
     (scratch / "matplotlibrc").touch()
@@ -69,6 +71,8 @@ def prepare(scratch: Path, results: Path, strict: bool) -> dict[str, str]:
     }
     if strict:
         variables["EPIREPLICA_STRICT"] = "1"
+    if drafts:
+        variables["EPIREPLICA_DRAFTS"] = "1"
     for key in ("PYTHONPATH", "MPLCONFIGDIR"):  # these are read before the kernel has moved
         if variables.get(key):
             paths = variables[key].split(os.pathsep)

@@ -13,7 +13,7 @@ import nbformat
 import papermill
 
 from ..project import BuildError
-from . import environment, parameters
+from . import environment, not_quick, parameters
 from .kernels import ForkServer, Kernel
 
 CELL_TIMEOUT = 1800
@@ -32,9 +32,13 @@ class _Stopped(Exception):
 class Run:
     """One execution of one notebook. Making it reads and checks the source, but runs nothing."""
 
-    def __init__(self, name: str, source: Path, overrides: Mapping[str, str]) -> None:
+    def __init__(
+        self, name: str, source: Path, overrides: Mapping[str, str], quick: bool = False
+    ) -> None:
         self.name = name
         self.notebook = _read(source)
+        if quick:
+            not_quick.leave_out(self.notebook)
         self.defaults = parameters.defaults(name, self.notebook)
         self._parameters = {
             key: parameters.override(key, text, self.defaults[key])
@@ -116,6 +120,7 @@ class Run:
         if cell.cell_type == "code" and "injected-parameters" not in cell.metadata.tags:
             self._cell_number += 1
             self._cell_source = cell.source
+            not_quick.explain(cell)
 
     def _on_cell_executed(self, cell: Any, cell_index: int, execute_reply: Any) -> None:
         """Refuse every outcome but success. papermill alone takes an exit for a normal end."""

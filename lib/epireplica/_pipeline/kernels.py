@@ -5,11 +5,14 @@ import json
 import os
 import select
 import signal
+import socket
 import subprocess
 import sys
-from collections.abc import Mapping
+import threading
+from collections.abc import Mapping, Sequence
+from io import RawIOBase
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
@@ -23,13 +26,22 @@ class _ForkedKernel:
 
     stdin = stdout = stderr = None
 
-    def __init__(self, replies: IO[bytes]) -> None:
-        reply = replies.readline()
-        if not reply:
-            raise OSError("The process that starts kernels has stopped.")
-        self.pid = int(reply)
+    def __init__(self, replies: RawIOBase) -> None:
         self._replies = replies
         self._status: int | None = None
+        pid = self._next_reply()
+        if pid is None:
+            replies.close()
+            raise OSError("The process that starts kernels has stopped.")
+        self.pid = pid
+
+    def _next_reply(self) -> int | None:
+        """None means that the server has died."""
+        try:
+            reply = self._replies.readline()
+        except ConnectionError:
+            return None
+        return int(reply) if reply else None
 
     def poll(self) -> int | None:
         if self._status is None:
@@ -40,9 +52,9 @@ class _ForkedKernel:
 
     def wait(self) -> int:
         if self._status is None:
-            reply = self._replies.readline()
-            # No reply means that the server died, and took the kernel along.
-            self._status = int(reply) if reply else -signal.SIGKILL
+            with self._replies:
+                status = self._next_reply()
+            self._status = -signal.SIGKILL if status is None else status  # it dies with the server
         return self._status
 
     def send_signal(self, number: int) -> None:
@@ -55,44 +67,53 @@ class _ForkedKernel:
 
 
 class ForkServer:
-    """Our end of a `fork_server` process, which runs one kernel at a time."""
+    """Our end of a `fork_server` process. Any thread may ask it for a kernel.
 
-    def __init__(self) -> None:
+    It derives the models of the `papers` before its first kernel.
+    """
+
+    def __init__(self, papers: Sequence[str] = ()) -> None:
+        self._papers = papers
+        self._lock = threading.Lock()
         self._process: Any = None
-        self._kernel: _ForkedKernel | None = None
+        self._requests: Any = None
 
     def fork(self, arguments: list[str], variables: Mapping[str, str], cwd: str) -> _ForkedKernel:
         """Start a kernel. The libraries are loaded with the variables and folder of the first."""
-        if self._kernel:
-            self._kernel.kill()
-            self._kernel.wait()
         # A new kernel would choose this backend itself, before Matplotlib is imported.
         variables = {**variables, "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
-        if self._process is None or self._process.poll() is not None:
-            self._start(variables, cwd)
-        arguments = [*arguments, f"--IPKernelApp.parent_handle={self._process.pid}"]
-        request = json.dumps({"arguments": arguments, "environment": variables})
-        self._process.stdin.write(f"{request}\n".encode())
-        self._kernel = _ForkedKernel(self._process.stdout)
-        return self._kernel
+        with self._lock:
+            if self._process is None or self._process.poll() is not None:
+                self._start(variables, cwd)
+            arguments = [*arguments, f"--IPKernelApp.parent_handle={self._process.pid}"]
+            request = json.dumps({"arguments": arguments, "environment": variables})
+            ours, theirs = socket.socketpair()
+            with ours, theirs:
+                socket.send_fds(self._requests, [b"k"], [theirs.fileno()])
+                theirs.close()  # so that we notice if the server stops
+                ours.sendall(f"{request}\n".encode())
+                replies = ours.makefile("rb", buffering=0)
+        return _ForkedKernel(replies)
 
     def _start(self, variables: Mapping[str, str], cwd: str) -> None:
         self.close()
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-Xfrozen_modules=off", "-m", f"{__package__}.fork_server"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            bufsize=0,
-            cwd=cwd,
-            env=variables,
-            start_new_session=True,  # Ctrl-C is for the build, which then stops the kernels
-        )
+        self._requests, theirs = socket.socketpair()
+        python = [sys.executable, "-P", "-Xfrozen_modules=off"]
+        with theirs:
+            self._process = subprocess.Popen(
+                [*python, "-m", f"{__package__}.fork_server", *self._papers],
+                stdin=theirs.fileno(),
+                cwd=cwd,
+                env=variables,
+                start_new_session=True,  # Ctrl-C is for the build, which then stops the kernels
+            )
 
     def close(self) -> None:
         """End the server, and wait for it."""
         if self._process:
-            self._process.communicate()
-        self._process = self._kernel = None
+            self._requests.close()
+            self._process.wait()
+        self._process = None
 
 
 class _ForkingProvisioner(LocalProvisioner):
@@ -129,6 +150,10 @@ class Kernel:
                 options |= {"cwd": str(kernel._scratch), "env": kernel._variables}
                 await super().start_kernel(**options)
                 kernel._process = getattr(self.provisioner, "process", None)
+
+            async def shutdown_kernel(self, **options: Any) -> None:  # type: ignore[override]
+                kernel.kill()  # Jupyter would interrupt it first, at which it may print an error
+                await super().shutdown_kernel(**options)
 
         return Manager
 

@@ -49,7 +49,7 @@ def _build(args: argparse.Namespace) -> None:
     out = folders.results(args.out, overrides, only_quick=not args.parameter)
     executed = folders.executed(out)
     started = time.monotonic()
-    build(args.selection, out, executed, overrides, args.jobs, args.cell_timeout)
+    build(args.selection, out, executed, overrides, args.jobs, args.cell_timeout, args.quick)
     console.say(f"Built in {time.monotonic() - started:.1f} s. Results: {out}")
     console.say(f"Executed notebooks: {executed}")
 

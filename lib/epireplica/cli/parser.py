@@ -74,7 +74,9 @@ def _add_running_options(parser: argparse.ArgumentParser) -> None:
 
 def _add_build_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--quick", action="store_true", help="use small samples; results go to build/quick"
+        "--quick",
+        action="store_true",
+        help="use small samples, draw drafts and skip the exercises; results go to build/quick",
     )
     parser.add_argument(
         "-p",
