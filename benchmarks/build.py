@@ -55,15 +55,21 @@ def main() -> None:
         caches = Path(scratch)
 
         def cold_builds(name: str, release: Path) -> dict[str, Build]:
-            """Our two builds together last about as long as the one beside them."""
-            builds = {f"{name}, full": timed(release, caches / name, "--jobs=1")}
-            if name == NOW:
-                builds[f"{name}, quick"] = timed(release, caches / "quick", "--jobs=1", "--quick")
+            """Our builds together last about as long as the one beside them."""
+            if name == FIRST:
+                return {f"{name}, full": timed(release, caches / name, "--jobs=1")}
+            # One quick build on each side of the full one, as the machine's speed drifts.
+            builds = {"now, quick": timed(release, caches / "quick", "--jobs=1", "--quick")}
+            builds["now, full"] = timed(release, caches / name, "--jobs=1")
+            builds["now, quick again"] = timed(release, caches / "again", "--jobs=1", "--quick")
             return builds
 
         found = side_by_side(cold_builds)
         builds = found[FIRST] | found[NOW]
         warm = builds["now, full, two jobs, warm cache"] = timed(ROOT, caches / NOW, "--jobs=2")
+        builds["now, quick, two jobs, warm cache"] = timed(
+            ROOT, caches / NOW, "--jobs=2", "--quick"
+        )
 
     first = builds[f"{FIRST}, full"].processor
     rows = {

@@ -4,6 +4,7 @@ A shared machine's speed drifts by half from one minute to the next. Two process
 side meet the same conditions, so their ratio is much steadier than either time.
 """
 
+import compileall
 import io
 import json
 import os
@@ -36,6 +37,7 @@ def folders() -> dict[str, Path]:
         subprocess.run([*install, "--target", first / "lib", *pins], check=True)
         subprocess.run([sys.executable, "-m", "compileall", "-q", first / "lib"], check=True)
         (first / "ready").touch()
+    compileall.compile_dir(ROOT / "lib", quiet=1)  # as the first is, and as pip would
     return {FIRST: first, NOW: ROOT}
 
 
