@@ -347,3 +347,21 @@ def test_judgements_may_move_between_notebooks_but_not_be_missing(root, capsys):
     assert main(["build", "--jobs", "1"]) == 0
     judged = [(row["id"], row["notebook"]) for row in rows(root / "figures/claims.csv")]
     assert judged == [("a", "p/01_a"), ("b", "p/02_b")]
+
+
+@pytest.mark.parametrize("notebooks", [1, 3], ids=["started", "forked"])
+def test_a_kernel_that_dies_as_it_starts_fails_its_notebook(root, capsys, monkeypatch, notebooks):
+    (root / "site").mkdir()
+    (root / "site/sitecustomize.py").write_text("import os; os._exit(1)")
+    monkeypatch.setenv("PYTHONPATH", str(root / "site"))
+    for number in range(notebooks):
+        write(root, f"p/0{number}_a")
+    assert main(["build", "--jobs", "1"]) == 1
+    assert capsys.readouterr().out.count("stopped before its first cell") == notebooks
+
+
+def test_a_notebook_can_read_its_earlier_cells(root):
+    write(root, "p/01_a", "6 * 7\n\n# %%\n%history -n 3\nsave(last=_, source=In[3])")
+    assert main(["build"]) == 0
+    assert rows(root / "figures/p/01_a.csv") == [{"last": "42", "source": "6 * 7"}]
+    assert "3: 6 * 7" in (root / "figures/p/01_a.md").read_text()

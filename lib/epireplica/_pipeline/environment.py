@@ -15,7 +15,7 @@ from .. import project
 
 KERNEL_ARGUMENTS = [
     "--InteractiveShellApp.ignore_cwd=True",  # a file of the caller's must not hide a library
-    "--HistoryManager.hist_file=:memory:",
+    "--HistoryManager.enabled=False",
     f"--InteractiveShellApp.extra_extensions={__name__}",
     "--InteractiveShellApp.reraise_ipython_extension_failures=True",
 ]

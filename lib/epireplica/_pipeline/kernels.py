@@ -3,22 +3,26 @@
 import contextlib
 import json
 import os
+import queue
 import select
 import signal
 import socket
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Mapping, Sequence
 from io import RawIOBase
 from pathlib import Path
 from typing import Any
 
+from jupyter_client.asynchronous import AsyncKernelClient
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_client.provisioning import LocalProvisioner
 
 _LONGEST_SOCKET_FOLDER = 94  # bytes; the whole path of a socket file may have about 100
+_RECONNECT_MILLISECONDS = 10  # between tries to reach a kernel that is starting
 
 
 class _ForkedKernel:
@@ -129,6 +133,27 @@ class _ForkingProvisioner(LocalProvisioner):
         return self.connection_info
 
 
+class _PromptClient(AsyncKernelClient):
+    """Jupyter's client, without the pauses that add a third of a second to each notebook."""
+
+    def start_channels(self, *arguments: Any, **options: Any) -> None:
+        self.context.reconnect_ivl = _RECONNECT_MILLISECONDS
+        super().start_channels(*arguments, **options)
+
+    async def wait_for_ready(self, timeout: float) -> None:  # type: ignore[override]
+        """Wait to hear from the kernel on both channels, but not for them to fall silent."""
+        deadline = time.monotonic() + timeout
+        while time.monotonic() < deadline:
+            self.kernel_info()
+            with contextlib.suppress(queue.Empty):
+                await self.get_shell_msg(timeout=1)
+                await self.get_iopub_msg(timeout=0.2)
+                return
+            if not await self.is_alive():
+                raise RuntimeError("The kernel died as it started.")
+        raise RuntimeError(f"The kernel did not answer within {timeout} s.")
+
+
 class Kernel:
     """A kernel of this very interpreter, which starts in the folder `scratch`."""
 
@@ -153,6 +178,8 @@ class Kernel:
 
             async def shutdown_kernel(self, **options: Any) -> None:  # type: ignore[override]
                 kernel.kill()  # Jupyter would interrupt it first, at which it may print an error
+                if kernel._process:
+                    kernel._process.wait()
                 await super().shutdown_kernel(**options)
 
         return Manager
@@ -160,6 +187,7 @@ class Kernel:
     def _configure(self, manager: AsyncKernelManager) -> None:
         # With no folders to search, "python3" cannot mean another interpreter.
         manager.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+        manager.client_factory = _PromptClient
         manager.connection_file = str(self._scratch / "kernel.json")
         # Parallel kernels can race for a TCP port, so use socket files where we can.
         if os.name == "posix" and len(bytes(self._scratch)) <= _LONGEST_SOCKET_FOLDER:
