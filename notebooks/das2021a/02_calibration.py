@@ -378,7 +378,7 @@ results.check(memory[1] < memory[0], "the adapted walk forgets its past sooner")
 # to `high`, should be ours.
 
 # %%
-budget = {"max_steps": 60, "draws": 320, "walkers": 32} if quick else {}
+budget = {"max_steps": 50, "draws": 320, "walkers": 32} if quick else {}
 posterior = problem.sample(seed, **budget)
 by_hand, by_emcee = intervals(values_at(adapted)), intervals(posterior.samples)
 pd.concat({"by hand": by_hand, "emcee": by_emcee}, axis=1).round(4)

@@ -79,7 +79,7 @@ cases = reported[start:end]
 scale = population / sum(initial.values()) if population else 1
 fixed, state = rescale(model, p, initial, scale)
 tries = 1 if quick else starts
-budget = {"max_steps": 60, "draws": 320, "walkers": 32} if quick else {}
+budget = {"max_steps": 50, "draws": 320, "walkers": 32} if quick else {}
 
 # %% [markdown]
 # ## The paper's fit

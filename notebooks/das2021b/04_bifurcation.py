@@ -249,10 +249,10 @@ results.check(model.r0(trials).max() > 50, "the samples go far beyond R0 = 1")
 factor = model.r0(p) / float(paper.printed_r0)
 faster = p | {"gamma_i": factor * p["gamma_i"], "gamma_c": factor * p["gamma_c"]}
 settings = {"Table 1": p, "Faster recovery": faster}
-step = 0.06 if quick else 0.015  # along a branch, as a share of the range
+stride = 0.06 if quick else 0.015  # along a branch, as a share of the range
 diagrams = {}
 for label, values in settings.items():
-    diagrams[label] = branches(model, values, "gamma_c", (0.1, 0.6), step=step)
+    diagrams[label] = branches(model, values, "gamma_c", (0.1, 0.6), step=stride)
 
 # %% [markdown]
 # The paper's second panel repeats this for several values of $\xi$, which its text does not list.

@@ -520,7 +520,7 @@ def ours(most_u: float = 0.99, most_v: float = 0.99, **new: float) -> OptimalCon
     system, cost = paper.conserving_model, paper.conserving_cost
     values = p | {"V": 0.02, "N_0": population} | new
     bounds = {"u": (0, most_u), "v": (0, most_v)}
-    return optimal_control(system, values, initial, days, bounds, cost)
+    return optimal_control(system, values, initial, days, bounds, cost, guesses=1 if quick else 3)
 
 
 strategies = {
@@ -626,7 +626,7 @@ say(
 )
 
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input", "not-quick"]
 def draw(epsilon_u: float, epsilon_v: float) -> Figure:
     run = ours(epsilon_u=epsilon_u, epsilon_v=epsilon_v)
     figure, axis = plots.panels(f"{averted(run):.0%} of new infections averted", size=(5.5, 2.8))

@@ -632,7 +632,7 @@ problems["exponential"] = Calibration(plain, {"g": 0}, {"I": 1}, cases, "I", pri
 # the light *predictive* band adds the scatter of the counts. Here the two nearly coincide.
 
 # %%
-budget = {"max_steps": 60, "draws": 320, "walkers": 32} if quick else {}
+budget = {"max_steps": 50, "draws": 320, "walkers": 32} if quick else {}
 fits = {name: problem.sample(seed, **budget) for name, problem in problems.items()}
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]

@@ -70,7 +70,7 @@ results.watch(globals(), p=paper.parameters, initial=paper.initial)
 model = paper.model
 scale = population / paper.population if population else 1
 p, initial = rescale(model, paper.parameters | changes, paper.initial, scale)
-budget = {"max_steps": 60, "draws": 320, "walkers": 32} if quick else {}
+budget = {"max_steps": 50, "draws": 320, "walkers": 32} if quick else {}
 
 # %% [markdown]
 # ## The model and the data

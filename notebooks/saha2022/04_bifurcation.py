@@ -367,7 +367,7 @@ results.consistent(
 # branch straighten.
 
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input", "not-quick"]
 def draw(alpha: float, Rc: float, exposed: float) -> Figure:
     titles = ["Endemic states", "One run"]  # fixed margins redraw faster
     figure, (left, right) = plots.panels(titles, size=(3.6, 2.6), layout="none")

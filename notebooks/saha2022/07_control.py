@@ -397,7 +397,7 @@ results.untestable(
 # %% [markdown]
 # Try the masks yourself. How good must they be if four people in five wear them?
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input", "not-quick"]
 baseline = run({}).cases
 
 

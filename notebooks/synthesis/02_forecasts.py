@@ -123,7 +123,7 @@ def enter(name: str, last: pd.Timestamp) -> Calibration:
 # proportion to how well it explains the data. This is the slow cell.
 
 # %%
-budget = {"max_steps": 60, "draws": 320, "walkers": 32} if quick else {}
+budget = {"max_steps": 50, "draws": 320, "walkers": 32} if quick else {}
 fits = {}
 for contest, last in cutoffs.items():
     for name in entrants:

@@ -167,7 +167,7 @@ say(f"$R_0$ is {r0:.1f}, and $R_t$ is first below 1 on day {turn}, as the peak p
 # - Raise the share that is `immune` at the start, until there is no outbreak.
 
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input", "not-quick"]
 def draw(R0: float, infectious_days: float, immune: float) -> Figure:
     """The outbreak at these values, with our first one for comparison."""
     rates = {"beta": R0 / infectious_days, "gamma": 1 / infectious_days}

@@ -367,7 +367,7 @@ priors = {
 }
 options = {"seed": seed, "walkers": 32, "draws": 3200}
 if quick:
-    options |= {"draws": 320, "max_steps": 60}
+    options |= {"draws": 320, "max_steps": 50}
 problem = Calibration(model, p, start, cases, "infections", priors)
 posterior = problem.sample(**options)
 

@@ -78,6 +78,13 @@ def test_the_layout_is_matplotlibs_own_within_a_few_pixels(draw, monkeypatch):
     np.testing.assert_allclose(places(draft), places(plain), atol=3)
 
 
+@pytest.mark.parametrize("draw", [dates_and_a_legend, other_sides])
+def test_keeping_the_ticks_changes_no_pixel(draw, monkeypatch):
+    kept = png(draw(), draft=True)
+    monkeypatch.setattr(_drafts, "_keep_ticks", lambda axis: None)
+    assert png(draw(), draft=True) == kept
+
+
 def test_a_draft_is_smaller_and_has_the_same_limits():
     finished, draft = dates_and_a_legend(), dates_and_a_legend()
     large = plt.imread(io.BytesIO(png(finished)))

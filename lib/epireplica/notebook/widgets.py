@@ -12,9 +12,6 @@ from IPython.display import Image, Markdown, display
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from ..plots import _drafts
-from ..plots._rendering import png
-
 STILL = "The figure that the sliders redraw"
 """The alternative text of the picture that a build leaves. The book finds the sliders by it."""
 
@@ -48,8 +45,6 @@ class Painter:
                 plt.close(number)
         if not isinstance(figure, Figure):
             raise TypeError(f"draw must return a Matplotlib figure, not {type(figure).__name__}.")
-        if _drafts.are_wanted():
-            return png(figure, draft=True)
         figure.set_dpi(100)
         self.canvas.figure = figure
         figure.set_canvas(self.canvas)

@@ -22,6 +22,7 @@ from matplotlib.ticker import (
 from matplotlib.transforms import Affine2D, Bbox
 
 SETTINGS: dict[Any, Any] = {"text.hinting": "no_hinting"}  # letters are not fitted to the pixels
+COMPRESSION = 1  # the least that PNG has
 
 _DPI = 80
 _MOST_INTERVALS = 3  # between the numbers on an axis
@@ -94,6 +95,8 @@ def _measure_once(panel: Axes) -> None:
                 return None
             margins = box.get_points() - panel.bbox.get_points()
             _pin_labels(panel)
+            _keep_ticks(panel.xaxis)
+            _keep_ticks(panel.yaxis)
         return Bbox(panel.bbox.get_points() + margins)
 
     panel.get_tightbbox = with_margins  # type: ignore[method-assign]
@@ -114,3 +117,14 @@ def _pin_labels(panel: Axes) -> None:
     panel.yaxis.set_label_coords(side, along, panel.transAxes + shift)
 
     panel._autotitlepos = False  # type: ignore[attr-defined]
+
+
+def _keep_ticks(axis: Axis) -> None:
+    """Draw the ticks that were measured, and do not work them out or measure them again."""
+    if axis.offsetText.get_text():  # it is placed by where the ticks end up
+        return
+    if not hasattr(axis, "_update_ticks"):
+        return
+    ticks = axis._update_ticks()
+    axis._update_ticks = lambda: ticks
+    axis._get_ticklabel_bboxes = lambda *arguments: ([], [])  # type: ignore[attr-defined]

@@ -22,7 +22,7 @@ from . import _drafts
 # Most of these are private to Matplotlib. If a later version lacks one, it only takes longer.
 _REMEMBERED = ("_update_ticks", "_update_label_position", "_get_ticklabel_bboxes", "get_tightbbox")
 _NO_LAYOUT: dict[Any, Any] = {"figure.autolayout": False, "figure.constrained_layout.use": False}
-_PNG = {"compress_level": 3}  # a third less time than the usual 6, for files 7% larger
+_COMPRESSION = 3  # a third less time than the usual 6, for files 7% larger
 
 
 def png(figure: Figure, draft: bool = False) -> bytes:
@@ -31,13 +31,13 @@ def png(figure: Figure, draft: bool = False) -> bytes:
     if draft:
         _drafts.simplify(canvas)
         with mpl.rc_context(_drafts.SETTINGS):
-            return _render(figure)
+            return _render(figure, _drafts.COMPRESSION)
     if mpl.rcParams["savefig.dpi"] != "figure":
         figure.set_dpi(mpl.rcParams["savefig.dpi"])
-    return _render(figure)
+    return _render(figure, _COMPRESSION)
 
 
-def _render(figure: Figure) -> bytes:
+def _render(figure: Figure, compression: int) -> bytes:
     image = io.BytesIO()
     with contextlib.ExitStack() as stack:
         for panel in figure.axes:
@@ -50,7 +50,11 @@ def _render(figure: Figure) -> bytes:
             with mpl.rc_context(_NO_LAYOUT):
                 figure.set_layout_engine(None)
         figure.savefig(
-            image, format="png", dpi=figure.dpi, metadata={"Software": None}, pil_kwargs=dict(_PNG)
+            image,
+            format="png",
+            dpi=figure.dpi,
+            metadata={"Software": None},
+            pil_kwargs={"compress_level": compression},
         )
     return image.getvalue()
 
