@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import mean
 from typing import NamedTuple
 
 import pandas as pd
@@ -50,39 +51,44 @@ def timed(release: Path, cache: Path, *options: str) -> Build:
     )
 
 
+def beside_the_first(caches: Path, repeats: int, *options: str) -> tuple[Build, list[Build]]:
+    """A full build of the first release, and enough of ours to last as long. All are cold."""
+
+    def cold_builds(name: str, release: Path) -> list[Build]:
+        if name == FIRST:
+            return [timed(release, Path(tempfile.mkdtemp(dir=caches)), "--jobs=1")]
+        folders = [Path(tempfile.mkdtemp(dir=caches)) for _ in range(repeats)]
+        return [timed(release, cache, "--jobs=1", *options) for cache in folders]
+
+    found = side_by_side(cold_builds)
+    return found[FIRST][0], found[NOW]
+
+
+def compared(first: Build, ours: list[Build]) -> dict[str, str]:
+    times = [build.processor for build in ours]
+    return {
+        f"{FIRST}'s full build": f"{first.processor:.0f} s",
+        "ours, each": ", ".join(f"{seconds:.0f}" for seconds in times) + " s",
+        "mean share": f"{mean(times) / first.processor:.1%}",
+        "share of wall time": f"{mean(build.wall for build in ours) / first.wall:.0%}",
+        "largest process": f"{max(build.megabytes for build in ours):.0f} MB",
+    }
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         caches = Path(scratch)
-
-        def cold_builds(name: str, release: Path) -> dict[str, Build]:
-            """Our builds together last about as long as the one beside them."""
-            if name == FIRST:
-                return {f"{name}, full": timed(release, caches / name, "--jobs=1")}
-            # One quick build on each side of the full one, as the machine's speed drifts.
-            builds = {"now, quick": timed(release, caches / "quick", "--jobs=1", "--quick")}
-            builds["now, full"] = timed(release, caches / name, "--jobs=1")
-            builds["now, quick again"] = timed(release, caches / "again", "--jobs=1", "--quick")
-            return builds
-
-        found = side_by_side(cold_builds)
-        builds = found[FIRST] | found[NOW]
-        warm = builds["now, full, two jobs, warm cache"] = timed(ROOT, caches / NOW, "--jobs=2")
-        builds["now, quick, two jobs, warm cache"] = timed(
-            ROOT, caches / NOW, "--jobs=2", "--quick"
-        )
-
-    first = builds[f"{FIRST}, full"].processor
-    rows = {
-        name: {
-            "processor time": f"{build.processor:.0f} s",
-            f"share of {FIRST}": f"{build.processor / first:.0%}",
-            "wall time": f"{build.wall:.0f} s",
-            "largest process": f"{build.megabytes:.0f} MB",
+        rows = {
+            "full": compared(*beside_the_first(caches, 2)),
+            "quick": compared(*beside_the_first(caches, 4, "--quick")),
         }
-        for name, build in builds.items()
-    }
-    show(pd.DataFrame(rows).T.rename_axis("build"))
+        show(pd.DataFrame(rows).T.rename_axis("build"))
+
+        quick = timed(ROOT, caches / NOW, "--jobs=2", "--quick")
+        warm = timed(ROOT, caches / NOW, "--jobs=2")
+    print(f"With two jobs, a cold quick build takes {quick.wall:.0f} s of wall time.")
+    print(f"A full one after it takes {warm.wall:.0f} s.\n")
     cells = pd.Series(warm.notebooks).map("{:.0f}".format)
     cells.index = cells.index.str.split("/", expand=True)
-    print("Seconds for each notebook, with a warm cache:\n")
+    print("Seconds for each notebook in that build:\n")
     show(cells.unstack(0).fillna("").rename_axis("notebook"))
