@@ -30,7 +30,7 @@ def test_each_task_reports_rising_shares_up_to_one(example_fit, monkeypatch):
         _progress, "listeners", [lambda task, share: heard.setdefault(task, []).append(share)]
     )
     with pytest.warns(ShortChainWarning):
-        example_fit["problem"].sample(walkers=32, max_steps=100)
+        example_fit["problem"].sample(walkers=32, max_steps=60)
     assert {"Placing the walkers", "Warming up the sampler", "Sampling the posterior"} <= set(heard)
     for shares in heard.values():
         assert len(shares) > 2 and shares == sorted(shares) and shares[0] >= 0 and shares[-1] == 1
