@@ -12,14 +12,6 @@ from epireplica.plots import _drafts
 from epireplica.plots._rendering import png
 
 
-@pytest.fixture(autouse=True)
-def theme():
-    with plt.rc_context():
-        plots.use_theme()
-        yield
-    plt.close("all")
-
-
 def dates_and_a_legend():
     figure, axes = plots.panels(["One", "Two", "Three"], 2, sharey=True)
     for axis in axes:

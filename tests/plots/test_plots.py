@@ -1,6 +1,5 @@
 """The charts draw the numbers that they are given, under true labels."""
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,10 +9,7 @@ from epireplica import Flow, Model, flow_diagram, latin_hypercube, plots, prcc
 
 @pytest.fixture
 def axis():
-    with plt.rc_context():
-        plots.use_theme()
-        yield plots.panels()[1]
-    plt.close("all")
+    return plots.panels()[1]
 
 
 def drawn(axis):

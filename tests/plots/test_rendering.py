@@ -41,14 +41,6 @@ def pixels(content):
     return plt.imread(io.BytesIO(content))
 
 
-@pytest.fixture(autouse=True)
-def theme():
-    with plt.rc_context():
-        plots.use_theme()
-        yield
-    plt.close("all")
-
-
 @pytest.mark.parametrize("draw", [shared_axes, twin_and_colour_bar, no_layout])
 def test_the_pixels_are_those_of_savefig(draw):
     plt.rcParams["axes.formatter.use_mathtext"] = False  # or our plain digits would shift a little
