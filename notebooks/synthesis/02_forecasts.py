@@ -433,7 +433,7 @@ exercise_1.check((200 - 100) + 2 / 0.2 * (230 - 200))
 on_logs = {}
 for (contest, name), simulated in draws.items():
     on_logs[contest, name] = score(np.log1p(simulated), np.log1p(future[contest])).wis
-on_logs = pd.Series(on_logs).unstack(0)
+on_logs = pd.Series(on_logs).rename_axis(["contest", "model"]).unstack("contest")
 on_logs = on_logs / on_logs.loc["naive"]
 worse = on_logs.late > 1.5 * relative.late
 results.check(worse[["das2021a", "das2021b"]], "the Das models lose ground")

@@ -82,6 +82,11 @@ def test_the_name_of_the_columns_does_not_join_that_of_the_rows():
     assert tables.from_html(frame._repr_html_()).splitlines()[0] == "| model | early |"
 
 
+def test_a_heading_over_several_columns_stands_in_each():
+    frame = pd.DataFrame({("cases", "early"): [1], ("cases", "late"): [2]})
+    assert tables.from_html(frame._repr_html_()).splitlines()[0] == "| cases early | cases late |"
+
+
 def test_published_images_are_used_and_others_are_returned():
     metadata = {"epireplica": {"file": "das2021a/fig01.png"}, "image/png": {"alt": "a](b) <i>"}}
     outputs = [new_output("display_data", {"image/png": PNG}, metadata=x) for x in (metadata, {})]

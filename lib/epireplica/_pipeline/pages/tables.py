@@ -38,13 +38,13 @@ def from_html(html: str) -> str:
 
 
 class _Grid(HTMLParser):
-    """The text of each cell by row and column. A merged cell's text is in its first place."""
+    """The text of each cell by row and column. A cell that spans columns is repeated in each."""
 
     def __init__(self) -> None:
         super().__init__()
         self.cells: dict[tuple[int, int], str] = {}
         self.row, self.header_rows = -1, 0
-        self._open: tuple[int, int] | None = None
+        self._open: list[tuple[int, int]] = []  # the places of the cell that is being read
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag == "tr":
@@ -53,17 +53,18 @@ class _Grid(HTMLParser):
             column = 0
             while (self.row, column) in self.cells:
                 column += 1
+            columns = range(column, column + int(dict(attrs).get("colspan") or 1))
             for down in range(int(dict(attrs).get("rowspan") or 1)):
-                for across in range(int(dict(attrs).get("colspan") or 1)):
-                    self.cells[self.row + down, column + across] = ""
-            self._open = self.row, column
+                for across in columns:
+                    self.cells[self.row + down, across] = ""
+            self._open = [(self.row, across) for across in columns]
 
     def handle_endtag(self, tag: str) -> None:
         if tag in ("td", "th"):
-            self._open = None
+            self._open = []
         elif tag == "thead":
             self.header_rows = self.row + 1
 
     def handle_data(self, data: str) -> None:
-        if self._open:
-            self.cells[self._open] += data
+        for place in self._open:
+            self.cells[place] += data
